@@ -8,7 +8,7 @@ importers:
 
   .:
     dependencies:
-      '@duckdb/node-api':
+      '@duckdb/node-bindings':
         specifier: 1.5.6-r.1
         version: 1.5.6-r.1
       apache-arrow:
@@ -91,9 +91,6 @@ importers:
   packages/linalg: {}
 
 packages:
-
-  '@duckdb/node-api@1.5.6-r.1':
-    resolution: {integrity: sha512-yIPol6P4EQmsAUsb27donJf7iADrM31Ei/WkvhkZpSscjhEErYsuF19lsJ/qz5mUWxsKFQpLdjvrlhPQnMTBqw==}
 
   '@duckdb/node-bindings-darwin-arm64@1.5.6-r.1':
     resolution: {integrity: sha512-KFT/J/pyouuAD1jftAIfcWVRdorg+c/yVR/BJL8LJKrST+mYC4d7QSuQ+iXSYbFpHENUAeZUagXrMPtZT8Xzsg==}
@@ -1247,10 +1244,6 @@ packages:
     hasBin: true
 
 snapshots:
-
-  '@duckdb/node-api@1.5.6-r.1':
-    dependencies:
-      '@duckdb/node-bindings': 1.5.6-r.1
 
   '@duckdb/node-bindings-darwin-arm64@1.5.6-r.1':
     optional: true

@@ -1,0 +1,232 @@
+// The way in and out of DuckDB: batches become temporary tables, and results stream back as batches.
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { KindlingError, MemoryError, ParamError } from '@kindling/linalg';
+import { batchOf, type Batch } from '../columns/column-data.js';
+import { concatBatches } from '../columns/concat.js';
+import { batchFromRows } from '../columns/from-values.js';
+import { localToInstants } from '../columns/local-time.js';
+import { sliceBatch } from '../columns/take.js';
+import { messageOf, throwIfAborted } from '../errors.js';
+import { quote } from '../messages.js';
+import type { Field } from '../types/data-type.js';
+import { duckdb, type Connection, type Database, type PreparedStatement, type Result } from './bindings.js';
+import type { VectorReader } from './read-scalars.js';
+import { readVector, vectorReader } from './read-vector.js';
+import { sqlColumns, sqlName, sqlString } from './sql-text.js';
+import { writeVector } from './write-vector.js';
+
+/** A value bound to a parameter of a statement. */
+export type SqlValue = null | boolean | number | bigint | string | Date | Uint8Array;
+
+/** Values for `?` and `$1` by position, or for `$name` by name. */
+export type SqlParams = readonly SqlValue[] | Readonly<Record<string, SqlValue>>;
+
+/** How a connection behaves. */
+export interface ConnectionOptions {
+  /** The zone of SQL's date functions, and of timestamps that have none. UTC by default. */
+  readonly timeZone?: string;
+  /** Interrupts whatever is running. */
+  readonly signal?: AbortSignal;
+  /** Makes the error to throw from DuckDB's own message. A ParamError by default. */
+  readonly toError?: (message: string) => KindlingError;
+}
+
+/** A running query. Its batches have at most 2,048 rows, own their memory, and end when the next statement starts. */
+export interface QueryResult {
+  readonly fields: Field[];
+  readonly batches: AsyncIterable<Batch>;
+}
+
+let database: Promise<Database> | undefined;
+
+async function openDatabase(): Promise<Database> {
+  const api = duckdb();
+  const config = api.create_config();
+  api.set_config(config, 'autoinstall_known_extensions', 'false');
+  api.set_config(config, 'autoload_known_extensions', 'false');
+  api.set_config(config, 'allow_community_extensions', 'false');
+  api.set_config(config, 'enable_external_file_cache', 'false');
+  api.set_config(config, 'temp_directory', join(tmpdir(), `kindling-spill-${randomUUID()}`));
+  return api.open(':memory:', config);
+}
+
+function bindValue(statement: PreparedStatement, index: number, value: SqlValue): void {
+  const api = duckdb();
+  if (value === null) api.bind_null(statement, index);
+  else if (typeof value === 'boolean') api.bind_boolean(statement, index, value);
+  else if (typeof value === 'string') api.bind_value(statement, index, api.create_varchar(value));
+  else if (typeof value === 'bigint') api.bind_int64(statement, index, value);
+  else if (value instanceof Date) api.bind_timestamp_tz(statement, index, { micros: BigInt(value.getTime()) * 1000n });
+  else if (value instanceof Uint8Array) api.bind_blob(statement, index, value);
+  else if (typeof value !== 'number') throw new ParamError(`${quote(value)} cannot be the value of a SQL parameter.`);
+  else if (Object.is(value | 0, value)) api.bind_int32(statement, index, value);
+  else if (Number.isSafeInteger(value) && value !== 0) api.bind_int64(statement, index, BigInt(value));
+  else api.bind_double(statement, index, value);
+}
+
+function bindAll(statement: PreparedStatement, params: SqlParams): void {
+  const api = duckdb();
+  const count = api.nparams(statement);
+  const values = new Map(
+    Array.isArray(params) ? params.map((value, i) => [`${i + 1}`, value]) : Object.entries(params),
+  );
+  if (Array.isArray(params) && params.length !== count) {
+    throw new ParamError(`The query has ${count} parameters, but ${params.length} values were given.`);
+  }
+  for (let index = 1; index <= count; index++) {
+    const name = api.parameter_name(statement, index);
+    if (!values.has(name)) throw new ParamError(`The query's parameter ${quote(name)} has no value.`);
+    bindValue(statement, index, values.get(name));
+  }
+}
+
+/** One connection to the process's in-memory database. It runs one statement at a time, and its tables are its own. */
+export class DuckConnection {
+  readonly #connection: Connection;
+  readonly #options: ConnectionOptions;
+  readonly #tables: string[] = [];
+  readonly #interrupt = (): void => duckdb().interrupt(this.#connection);
+
+  private constructor(connection: Connection, options: ConnectionOptions) {
+    this.#connection = connection;
+    this.#options = options;
+    options.signal?.addEventListener('abort', this.#interrupt);
+  }
+
+  /** Connects, loading DuckDB if this is its first use. The caller must `close()`. */
+  static async open(options: ConnectionOptions = {}): Promise<DuckConnection> {
+    const connection = await duckdb().connect(await (database ??= openDatabase()));
+    const zone = sqlString(options.timeZone ?? 'UTC');
+    await duckdb().query(connection, `SET TimeZone = ${zone}; SET streaming_buffer_size = '16MB'`);
+    return new DuckConnection(connection, options);
+  }
+
+  /** Runs `work` on a connection, and closes it afterwards. */
+  static async use<T>(options: ConnectionOptions, work: (connection: DuckConnection) => Promise<T>): Promise<T> {
+    const connection = await DuckConnection.open(options);
+    try {
+      return await work(connection);
+    } finally {
+      await connection.close();
+    }
+  }
+
+  /** Runs statements that have no parameters and whose results are not wanted. */
+  async run(sql: string): Promise<void> {
+    await this.#guard(() => duckdb().query(this.#connection, sql));
+  }
+
+  /** Starts one SELECT; any other statement is refused. */
+  async query(sql: string, params: SqlParams = []): Promise<QueryResult> {
+    const api = duckdb();
+    const result = await this.#execute(sql, params, api.execute_prepared_streaming);
+    const names = Array.from({ length: api.column_count(result) }, (_, i) => api.column_name(result, i));
+    const fromLocal = (micros: BigInt64Array): BigInt64Array =>
+      localToInstants(micros, this.#options.timeZone ?? 'UTC');
+    const readers = names.map((name, i) => vectorReader(api.column_logical_type(result, i), { name, fromLocal }));
+    const fields = names.map((name, i) => ({ name, type: readers[i].type }));
+    // The bindings keep back the message of an error in mid-stream. Running the query whole brings it out.
+    const fail = async (): Promise<never> => {
+      await this.#execute(sql, params, api.execute_prepared);
+      return this.#guard(() => Promise.reject(new Error('The query failed part of the way through.')));
+    };
+    return { fields, batches: this.#stream(result, fields, readers, fail) };
+  }
+
+  /** Runs one SELECT and gathers its rows in one batch. */
+  async queryAll(sql: string, params: SqlParams = []): Promise<{ fields: Field[]; batch: Batch }> {
+    const { fields, batches } = await this.query(sql, params);
+    const parts = [batchFromRows(fields, [])];
+    for await (const batch of batches) parts.push(batch);
+    return { fields, batch: concatBatches(parts) };
+  }
+
+  /** Makes a temporary table of these batches, whose columns are those of `fields`, in order. `rowid` counts its rows. */
+  async createTable(
+    name: string,
+    fields: readonly Field[],
+    batches: Iterable<Batch> | AsyncIterable<Batch>,
+  ): Promise<void> {
+    const api = duckdb();
+    await this.run(`CREATE TEMP TABLE ${sqlName(name)} (${sqlColumns(fields)})`);
+    this.#tables.push(name);
+    const appender = api.appender_create_ext(this.#connection, 'temp', 'main', name);
+    try {
+      const chunk = api.create_data_chunk(fields.map((_, i) => api.appender_column_type(appender, i)));
+      for await (const batch of batches) {
+        for (let start = 0; start < batch.numRows; start += api.vector_size()) {
+          const { numRows, columns } = sliceBatch(batch, start, Math.min(start + api.vector_size(), batch.numRows));
+          await this.#guard(() => {
+            api.data_chunk_reset(chunk);
+            columns.forEach((column, i) => writeVector(api.data_chunk_get_vector(chunk, i), column));
+            api.data_chunk_set_size(chunk, numRows);
+            api.append_data_chunk(appender, chunk);
+            return nextTurn();
+          });
+        }
+      }
+      await this.#guard(() => api.appender_flush_sync(appender));
+    } finally {
+      api.appender_clear(appender);
+      api.appender_close_sync(appender);
+    }
+  }
+
+  /** Ends any running query and frees the tables now, as the collector does not know their size. */
+  async close(): Promise<void> {
+    this.#options.signal?.removeEventListener('abort', this.#interrupt);
+    const drops = this.#tables.map((name) => `DROP TABLE IF EXISTS temp.main.${sqlName(name)};`);
+    await duckdb().query(this.#connection, `SELECT 1; ${drops.join('')}`);
+    duckdb().disconnect_sync(this.#connection);
+  }
+
+  #execute(sql: string, params: SqlParams, start: (statement: PreparedStatement) => Promise<Result>): Promise<Result> {
+    const api = duckdb();
+    return this.#guard(async () => {
+      const statement = await api.prepare(this.#connection, sql);
+      try {
+        if (api.prepared_statement_type(statement) !== api.StatementType.SELECT) {
+          throw new ParamError('Only a query, such as SELECT, can be run. Use df.write to save its result.');
+        }
+        bindAll(statement, params);
+        return await start(statement);
+      } finally {
+        api.destroy_prepare_sync(statement);
+      }
+    });
+  }
+
+  async *#stream(
+    result: Result,
+    fields: readonly Field[],
+    readers: readonly VectorReader[],
+    fail: () => Promise<never>,
+  ): AsyncGenerator<Batch> {
+    const api = duckdb();
+    for (;;) {
+      const chunk = await this.#guard(() => api.fetch_chunk(result));
+      const numRows = chunk ? api.data_chunk_get_size(chunk) : 0;
+      if (!chunk || numRows === 0)
+        return api.result_return_type(result) === api.ResultType.INVALID ? fail() : undefined;
+      const columns = readers.map((reader, i) => readVector(reader, api.data_chunk_get_vector(chunk, i), numRows));
+      api.data_chunk_reset(chunk);
+      yield batchOf(fields, columns, numRows);
+    }
+  }
+
+  async #guard<T>(call: () => T | Promise<T>): Promise<T> {
+    const { signal, toError = (message) => new ParamError(message) } = this.#options;
+    throwIfAborted(signal);
+    try {
+      return await call();
+    } catch (error) {
+      throwIfAborted(signal);
+      if (error instanceof KindlingError) throw error;
+      const message = messageOf(error);
+      throw message.includes('Out of Memory Error') ? new MemoryError(message.split('\n')[0]) : toError(message);
+    }
+  }
+}
