@@ -5,5 +5,6 @@ export * from './kernels/kernel-memory.js';
 export * from './kernels/kernel-module.js';
 export * from './kernels/scratch.js';
 export * from './kernels/typed-arrays.js';
+export * from './matrices.js';
 export * from './random.js';
 export * from './vectors.js';
