@@ -30,6 +30,8 @@ export interface ConnectionOptions {
   readonly timeZone?: string;
   /** Interrupts whatever is running. */
   readonly signal?: AbortSignal;
+  /** With false, a query that fails in mid-stream is not run again to learn why. */
+  readonly explainsLateErrors?: boolean;
   /** Makes the error to throw from DuckDB's own message. A ParamError by default. */
   readonly toError?: (message: string) => KindlingError;
 }
@@ -130,7 +132,7 @@ export class DuckConnection {
     const fields = names.map((name, i) => ({ name, type: readers[i].type }));
     // The bindings keep back the message of an error in mid-stream. Running the query whole brings it out.
     const fail = async (): Promise<never> => {
-      await this.#execute(sql, params, api.execute_prepared);
+      if (this.#options.explainsLateErrors !== false) await this.#execute(sql, params, api.execute_prepared);
       return this.#guard(() => Promise.reject(new Error('The query failed part of the way through.')));
     };
     return { fields, batches: this.#stream(result, fields, readers, fail) };

@@ -1,12 +1,12 @@
 // Whole Parquet files, with no session. Saved models are made of these.
 import { resolve } from 'node:path';
-import type { Batch } from '../columns/column-data.js';
-import { valuesOf } from '../columns/to-values.js';
-import { DuckConnection } from '../duckdb/connection.js';
-import { sqlPaths, sqlString } from '../duckdb/sql-text.js';
-import { FileError } from '../errors.js';
-import type { Field } from '../types/data-type.js';
-import { COLUMN_METADATA_KEY, encodeColumnMetadata, withColumnMetadata } from './column-metadata.js';
+import type { Batch } from '../../columns/column-data.js';
+import { valuesOf } from '../../columns/to-values.js';
+import { DuckConnection } from '../../duckdb/connection.js';
+import { sqlPaths, sqlString } from '../../duckdb/sql-text.js';
+import { FileError } from '../../errors.js';
+import type { Field } from '../../types/data-type.js';
+import { COLUMN_METADATA_KEY, encodeColumnMetadata, withColumnMetadata } from '../column-metadata.js';
 import { SPARK_SCHEMA_KEY, sparkSchema } from './spark-schema.js';
 
 /** Makes a FileError from the first line of one of DuckDB's messages. */

@@ -1,6 +1,6 @@
 // A schema in the JSON that Spark keeps in a Parquet footer. Only that tells Spark a vector from a plain struct.
-import type { DataType, Field } from '../types/data-type.js';
-import { isMatrixStruct, VECTOR_STRUCT } from '../types/spark-structs.js';
+import type { DataType, Field } from '../../types/data-type.js';
+import { isMatrixStruct, VECTOR_STRUCT } from '../../types/spark-structs.js';
 
 /** The footer key that Spark reads. */
 export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';

@@ -1,0 +1,194 @@
+// Tallies which readings fit the cells of one column, over a whole file.
+import type { BytesColumn, ColumnData } from '../../columns/column-data.js';
+import { encodeDictionary, stringReader } from '../../columns/strings.js';
+import { takeRows } from '../../columns/take.js';
+import { parseMoment } from './dates.js';
+import { hasAccountingSign, isMissing, looksLikeCode, normalizeNumber, parseBoolean, widthOf } from './numbers.js';
+import {
+  ABSENT,
+  DATE,
+  FRACTION,
+  FRACTION_OR_GROUPED,
+  LOCAL_TIME,
+  OTHER,
+  parsePlainCells,
+  WHOLE,
+  type PlainCells,
+} from './plain-cells.js';
+
+/** The ways to read a cell as something other than text: by decimal mark, by date order, or as a boolean. */
+export const READINGS = ['.', ',', 'dmy', 'mdy', 'boolean'] as const;
+
+/** One way to read a cell. */
+export type Reading = (typeof READINGS)[number];
+
+/** A cell, and its row in the data, from 0. */
+export interface Example {
+  readonly text: string;
+  readonly row: number;
+}
+
+/** How one reading has fared. */
+export class Tally {
+  misfits = 0;
+  firstMisfit: Example | undefined;
+  /** The types that the fitting cells need. */
+  readonly needs = new Set<ReturnType<typeof widthOf> | 'date' | 'timestamp' | 'boolean'>();
+}
+
+const SPACE = 32;
+const MAX_SPACE_CHECKS = 8;
+const MAX_CATEGORY_LENGTH = 32;
+
+/** Past this many misfits, and this share of the cells, a column is plainly text. */
+const MIN_MISFITS_IN_TEXT = 20;
+const MIN_SHARE_IN_TEXT = 0.1;
+
+/** What is known of a column of cells. */
+export class ColumnProfile {
+  readonly tallies = Object.fromEntries(READINGS.map((reading) => [reading, new Tally()])) as Record<Reading, Tally>;
+  /** Cells that are neither null nor a marker such as NA. */
+  values = 0;
+  /** Cells that are not null. */
+  present = 0;
+  accountingSigns = 0;
+  /** A cell whose value depends on the decimal mark or the date order. */
+  ambiguous: Example | undefined;
+  /** Digits that would lose something as a number. */
+  code: Example | undefined;
+  spreadsheetError: Example | undefined;
+  /** Text with spaces around it that also appears without them. */
+  padded: Example | undefined;
+  #spaceChecks = 0;
+
+  /** Whether every value so far fits a reading. */
+  fits(reading: Reading): boolean {
+    return this.values > 0 && this.tallies[reading].misfits === 0;
+  }
+
+  /** Whether so many cells fit no reading that the rest need not be looked at. */
+  get isText(): boolean {
+    const least = Math.max(MIN_MISFITS_IN_TEXT, MIN_SHARE_IN_TEXT * this.values);
+    return READINGS.every((reading) => this.tallies[reading].misfits > least);
+  }
+
+  /** Takes in a batch whose first row is `firstRow`. Gives it back as integers where that loses nothing. */
+  add(column: ColumnData, firstRow: number): ColumnData {
+    const { length, valid } = column;
+    let present = length;
+    if (valid) for (let row = 0; row < length; row++) present -= 1 - valid[row];
+    this.present += present;
+    if (present === 0) return column;
+    if (column.type !== 'string') {
+      const example = (): Example => ({ text: 'a number', row: firstRow + (valid?.indexOf(1) ?? 0) });
+      this.#count(present, example, column.type === 'integer' ? { '.': 'integer', ',': 'integer' } : { '.': 'double' });
+      return column;
+    }
+    if (this.isText) {
+      this.#checkSpaces(column, firstRow);
+      return column;
+    }
+    const cells = parsePlainCells(column);
+    const narrow = this.#addPlain(column, cells, firstRow);
+    if (narrow && cells.counts[WHOLE] + cells.counts[ABSENT] === length) {
+      return { type: 'integer', length, valid, values: new Int32Array(cells.values) };
+    }
+    if (cells.counts[OTHER] > 0) {
+      this.#addOthers(column, cells, firstRow);
+      this.#checkSpaces(column, firstRow);
+    }
+    return column;
+  }
+
+  /** Counts cells that fit just the readings in `needs`. */
+  #count(
+    count: number,
+    example: () => Example,
+    needs: Partial<Record<Reading, Parameters<Tally['needs']['add']>[0]>>,
+  ): void {
+    if (count === 0) return;
+    this.values += count;
+    for (const reading of READINGS) {
+      const [tally, need] = [this.tallies[reading], needs[reading]];
+      if (need) {
+        tally.needs.add(need);
+      } else {
+        tally.misfits += count;
+        tally.firstMisfit ??= example();
+      }
+    }
+  }
+
+  /** Returns whether every whole number fits 32 bits. */
+  #addPlain(column: BytesColumn, { kinds, values, counts }: PlainCells, firstRow: number): boolean {
+    const first = (kind: number) => (): Example => {
+      const row = kinds.indexOf(kind);
+      return { text: stringReader(column)(row), row: firstRow + row };
+    };
+    let narrow = true;
+    for (let row = 0; row < kinds.length && narrow; row++)
+      narrow = kinds[row] !== WHOLE || (values[row] | 0) === values[row];
+    const width = narrow ? 'integer' : 'long';
+    this.#count(counts[WHOLE], first(WHOLE), { '.': width, ',': width });
+    this.#count(counts[FRACTION], first(FRACTION), { '.': 'double' });
+    this.#count(counts[FRACTION_OR_GROUPED], first(FRACTION_OR_GROUPED), { '.': 'double', ',': 'integer' });
+    this.#count(counts[DATE], first(DATE), { dmy: 'date', mdy: 'date' });
+    this.#count(counts[LOCAL_TIME], first(LOCAL_TIME), { dmy: 'timestamp', mdy: 'timestamp' });
+    if (counts[FRACTION_OR_GROUPED] > 0) this.ambiguous ??= first(FRACTION_OR_GROUPED)();
+    return narrow;
+  }
+
+  #addOthers(column: BytesColumn, { kinds, counts }: PlainCells, firstRow: number): void {
+    const rows = new Int32Array(counts[OTHER]);
+    for (let row = 0, at = 0; row < kinds.length; row++) if (kinds[row] === OTHER) rows[at++] = row;
+    const { values, codes } = encodeDictionary(takeRows(column, rows) as BytesColumn);
+    const repeats = new Int32Array(values.length);
+    for (const code of codes) repeats[code]++;
+    for (let code = 0; code < values.length && !this.isText; code++) {
+      this.#addCell(values[code].trim(), repeats[code], () => ({
+        text: values[code],
+        row: firstRow + rows[codes.indexOf(code)],
+      }));
+    }
+  }
+
+  #addCell(text: string, count: number, example: () => Example): void {
+    if (isMissing(text)) {
+      if (text[0] === '#') this.spreadsheetError ??= example();
+      return;
+    }
+    const [point, comma] = [normalizeNumber(text, '.'), normalizeNumber(text, ',')];
+    if (point ?? comma) {
+      if (looksLikeCode(text)) this.code ??= example();
+      if (hasAccountingSign(text)) this.accountingSigns += count;
+      if (point && comma && point !== comma) this.ambiguous ??= example();
+      return this.#count(count, example, {
+        '.': point ? widthOf(point) : undefined,
+        ',': comma ? widthOf(comma) : undefined,
+      });
+    }
+    if (parseBoolean(text) !== undefined) return this.#count(count, example, { boolean: 'boolean' });
+    const [dmy, mdy] = [parseMoment(text, 'dmy'), parseMoment(text, 'mdy')];
+    if (dmy && mdy && dmy.localMillis !== mdy.localMillis) this.ambiguous ??= example();
+    const type = (dmy ?? mdy)?.hasClock ? 'timestamp' : 'date';
+    this.#count(count, example, { dmy: dmy && type, mdy: mdy && type });
+  }
+
+  #checkSpaces(column: BytesColumn, firstRow: number): void {
+    if (this.padded || this.#spaceChecks >= MAX_SPACE_CHECKS) return;
+    const { length, offsets, bytes } = column;
+    const isPadded = (start: number, end: number): boolean =>
+      end > start && (bytes[start] === SPACE || bytes[end - 1] === SPACE);
+    let row = 0;
+    while (row < length && !isPadded(offsets[row], offsets[row + 1])) row++;
+    if (row === length) return;
+    this.#spaceChecks++;
+    const { values, codes } = encodeDictionary(column);
+    const known = new Set(values);
+    const code = values.findIndex(
+      (text) =>
+        text.length <= MAX_CATEGORY_LENGTH && text !== text.trim() && text.trim() !== '' && known.has(text.trim()),
+    );
+    if (code >= 0) this.padded = { text: values[code], row: firstRow + codes.indexOf(code) };
+  }
+}
