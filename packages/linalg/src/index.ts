@@ -3,6 +3,7 @@ export * from './format-double.js';
 export * from './generated/base.js';
 export * from './kernels/kernel-memory.js';
 export * from './kernels/kernel-module.js';
+export * from './kernels/kernel-space.js';
 export * from './kernels/scratch.js';
 export * from './kernels/typed-arrays.js';
 export * from './matrices.js';

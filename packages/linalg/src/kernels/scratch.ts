@@ -1,8 +1,9 @@
 import { FIRST_USABLE_BYTE, KernelMemory } from './kernel-memory.js';
+import type { KernelSpace } from './kernel-space.js';
 import { alignUp, copyInto, typedArrayTypeOf, type TypedArray, type TypedArrayType } from './typed-arrays.js';
 
 /** A thread's own kernel memory, for running kernels on data that is not in an arena. */
-export class Scratch extends KernelMemory {
+export class Scratch extends KernelMemory implements KernelSpace {
   #top = FIRST_USABLE_BYTE;
 
   /** An array with arbitrary contents. */
@@ -17,6 +18,16 @@ export class Scratch extends KernelMemory {
   /** An array of zeros. */
   zeros<T extends TypedArray>(type: TypedArrayType<T>, length: number): T {
     return this.zero(this.empty(type, length));
+  }
+
+  /** As `empty`: nothing here outlives its scope. */
+  output<T extends TypedArray>(type: TypedArrayType<T>, length: number): T {
+    return this.empty(type, length);
+  }
+
+  /** Reclaims every array. */
+  reset(): void {
+    this.#top = FIRST_USABLE_BYTE;
   }
 
   /** The array itself if it lives here, else a copy that does. */
