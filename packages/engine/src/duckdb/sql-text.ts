@@ -38,6 +38,16 @@ export function sqlPaths(paths: readonly string[]): string {
 
 /** `name TYPE, ...`, as in CREATE TABLE. With `tagged`, the first field is the one-byte tag of a vector or matrix. */
 export function sqlColumns(fields: readonly Field[], tagged = false): string {
+  const seen = new Map<string, string>();
+  for (const { name } of fields) {
+    const folded = name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+    if (seen.has(folded)) {
+      throw new SchemaError(
+        `The names ${quote(seen.get(folded))} and ${quote(name)} differ only in case, which SQL and Parquet ignore. Rename one.`,
+      );
+    }
+    seen.set(folded, name);
+  }
   return fields
     .map(({ name, type }, i) => `${sqlName(name)} ${tagged && i === 0 ? 'TINYINT' : sqlType(type)}`)
     .join(', ');

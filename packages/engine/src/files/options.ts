@@ -168,3 +168,11 @@ export function checkOptions(owner: string, options: object, rules: Record<strin
 export function schemaFields({ schema }: JsonReadOptions): readonly Field[] | undefined {
   return schema && ('fields' in schema ? schema.fields : schema);
 }
+
+/** The options of a method that is named after its format. */
+export function withFormat<T extends object>(format: FileFormat, options: T | undefined): T & { format: FileFormat } {
+  if (options !== undefined && (!isObject(options) || Array.isArray(options))) {
+    throw new ParamError(`The options of ${format} must be an object, not ${quote(options)}.`);
+  }
+  return { ...options!, format };
+}

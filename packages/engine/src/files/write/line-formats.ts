@@ -96,7 +96,13 @@ export function textFormat({ fields, names }: Schema): LineFormat {
   return {
     speller({ columns: [column] }) {
       const text = textSpeller(column);
-      return (row) => (column.valid?.[row] === 0 ? '' : text(row));
+      return (row) => {
+        const line = column.valid?.[row] === 0 ? '' : text(row);
+        if (!/[\r\n]/.test(line)) return line;
+        throw new DataError(
+          `${quote(line)} has a line end, so it would be read back as several rows. Write CSV or JSON.`,
+        );
+      };
     },
   };
 }
