@@ -20,8 +20,6 @@ export * from './tasks/task.js';
 export * from './types/data-type.js';
 export * from './types/schema.js';
 export * from './types/spark-structs.js';
-export type { FileReport, ReadSettings } from './files/file-table.js';
-export * from './files/open-files.js';
 export * from './files/atomic-write.js';
 export * from './files/data-frame-writer.js';
 export type * from './files/write/options.js';
