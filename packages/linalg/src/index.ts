@@ -18,3 +18,6 @@ export * from './distributions.js';
 export * from './factorisations/cholesky.js';
 export * from './factorisations/eigen.js';
 export * from './factorisations/lanczos.js';
+export * from './generated/loss.js';
+export type { Preconditioner } from './optimize/curvature-history.js';
+export * from './optimize/minimize.js';
