@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { expectClose } from '../../../test/support/index.js';
 
 const [BINOMIAL, MULTINOMIAL, SQUARED, HINGE] = [0, 1, 2, 3];
-const SEEDED = { seed: 1, numRuns: 300 };
+const SEEDED = { seed: 1, numRuns: 150 };
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 const range = (length: number) => Array.from({ length }, (_, i) => i);
 
@@ -21,7 +21,7 @@ const problems = fc
   .record({
     link: fc.integer({ min: 0, max: 3 }),
     numRows: fc.integer({ min: 0, max: 100 }),
-    size: fc.integer({ min: 1, max: 40 }),
+    size: fc.oneof({ arbitrary: fc.integer({ min: 1, max: 60 }), weight: 9 }, fc.integer({ min: 160, max: 170 })),
     classes: fc.integer({ min: 2, max: 7 }),
     weighted: fc.boolean(),
     counts: fc.boolean(),

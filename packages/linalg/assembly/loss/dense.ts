@@ -1,43 +1,90 @@
-import { applyLink } from './links';
-import { TILE_BYTES, TILE_ROWS, addProduct, sumEach } from './tile';
+// Most of the cost here is waiting for memory, and WebAssembly has no prefetch. The processor's own prefetcher keeps up
+// only while reads look like one forward stream, so the size of a tile and the order of reads depend on the row's width.
+import { applyLink, takePendingLoss } from './links';
+import { TILE_BYTES, TILE_ROWS, addProduct, addTo, sumEach, sumLanes } from './tile';
 
-/** The margins of four rows from `a`. Rows past `last` repeat it. */
-function marginsOfFour(a: usize, last: usize, width: usize, w: usize, intercept: f64, out: usize): void {
-  const b = min(a + width, last), c = min(b + width, last), d = min(c + width, last);
+/** Rows up to this many bytes are a stream as they are. */
+const NARROW: usize = 256;
+/** Rows over this many bytes are read one at a time. Between the two, the gradient loop touches the next tile. */
+const WIDE: usize = 1280;
+
+/** Keeps the compiler from dropping reads that only fetch memory. */
+let touched = 0;
+
+/** a[0..4] . b[0..4], as two halves. */
+@inline function dotOfFour(low: v128, high: v128, row: usize): v128 {
+  return addProduct(f64x2.mul(low, v128.load(row)), high, v128.load(row, 16));
+}
+
+@inline function marginsOfFour(a: usize, width: usize, w: usize, intercept: f64, out: usize): void {
   let sa = f64x2.splat(0), sb = sa, sc = sa, sd = sa;
-  let j: usize = 0;
-  for (; j + 16 <= width; j += 16) {
-    const pair = v128.load(w + j);
-    sa = addProduct(sa, pair, v128.load(a + j));
-    sb = addProduct(sb, pair, v128.load(b + j));
-    sc = addProduct(sc, pair, v128.load(c + j));
-    sd = addProduct(sd, pair, v128.load(d + j));
+  const end = w + width;
+  for (; w + 32 <= end; w += 32, a += 32) {
+    const low = v128.load(w), high = v128.load(w, 16), b = a + width, c = b + width;
+    sa = f64x2.add(sa, dotOfFour(low, high, a));
+    sb = f64x2.add(sb, dotOfFour(low, high, b));
+    sc = f64x2.add(sc, dotOfFour(low, high, c));
+    sd = f64x2.add(sd, dotOfFour(low, high, c + width));
   }
   let ab = sumEach(sa, sb), cd = sumEach(sc, sd);
-  if (j < width) {
-    const odd = v128.load64_splat(w + j);
-    ab = addProduct(ab, odd, f64x2(load<f64>(a + j), load<f64>(b + j)));
-    cd = addProduct(cd, odd, f64x2(load<f64>(c + j), load<f64>(d + j)));
+  for (; w < end; w += 8, a += 8) {
+    const one = v128.load64_splat(w), b = a + width, c = b + width;
+    ab = addProduct(ab, one, v128.load64_lane(b, v128.load64_zero(a), 1));
+    cd = addProduct(cd, one, v128.load64_lane(c + width, v128.load64_zero(c), 1));
   }
   v128.store(out, f64x2.add(ab, f64x2.splat(intercept)));
   v128.store(out, f64x2.add(cd, f64x2.splat(intercept)), 16);
 }
 
-/** Adds four rows from `a`, each times its derivative, to the gradient `g`. */
-function gradientOfFour(a: usize, last: usize, width: usize, derivatives: usize, g: usize): void {
-  const b = min(a + width, last), c = min(b + width, last), d = min(c + width, last);
+@inline function marginOfOne(row: usize, width: usize, w: usize): f64 {
+  let even = f64x2.splat(0), odd = even;
+  const end = w + width;
+  for (; w + 64 <= end; w += 64, row += 64) {
+    even = f64x2.add(even, dotOfFour(v128.load(w), v128.load(w, 16), row));
+    odd = f64x2.add(odd, dotOfFour(v128.load(w, 32), v128.load(w, 48), row + 32));
+  }
+  let sum = sumLanes(f64x2.add(even, odd));
+  for (; w < end; w += 8, row += 8) sum += load<f64>(w) * load<f64>(row);
+  return sum;
+}
+
+/** Adds four rows, each times its derivative, to `g`. If `touches`, it also fetches as many bytes from `ahead`. */
+@inline function gradientOfFour(touches: bool, a: usize, width: usize, derivatives: usize, g: usize, ahead: usize): void {
   const ma = v128.load64_splat(derivatives), mb = v128.load64_splat(derivatives, 8);
   const mc = v128.load64_splat(derivatives, 16), md = v128.load64_splat(derivatives, 24);
-  let j: usize = 0;
-  for (; j + 16 <= width; j += 16) {
-    const ab = addProduct(f64x2.mul(ma, v128.load(a + j)), mb, v128.load(b + j));
-    const cd = addProduct(f64x2.mul(mc, v128.load(c + j)), md, v128.load(d + j));
-    v128.store(g + j, f64x2.add(v128.load(g + j), f64x2.add(ab, cd)));
+  const end = g + width;
+  let seen = 0;
+  for (; g + 32 <= end; g += 32, a += 32, ahead += 128) {
+    if (touches) seen |= load<i32>(ahead) | load<i32>(ahead, 64);
+    const b = a + width, c = b + width, d = c + width;
+    const low = f64x2.add(addProduct(f64x2.mul(ma, v128.load(a)), mb, v128.load(b)), addProduct(f64x2.mul(mc, v128.load(c)), md, v128.load(d)));
+    const high = f64x2.add(addProduct(f64x2.mul(ma, v128.load(a, 16)), mb, v128.load(b, 16)), addProduct(f64x2.mul(mc, v128.load(c, 16)), md, v128.load(d, 16)));
+    v128.store(g, f64x2.add(v128.load(g), low));
+    v128.store(g, f64x2.add(v128.load(g, 16), high), 16);
   }
-  if (j < width) {
-    const ab = addProduct(f64x2.mul(ma, v128.load64_zero(a + j)), mb, v128.load64_zero(b + j));
-    const cd = addProduct(f64x2.mul(mc, v128.load64_zero(c + j)), md, v128.load64_zero(d + j));
-    store<f64>(g + j, load<f64>(g + j) + f64x2.extract_lane(f64x2.add(ab, cd), 0));
+  for (; g < end; g += 8, a += 8, ahead += 32) {
+    if (touches) seen |= load<i32>(ahead);
+    const b = a + width, c = b + width;
+    const ab = load<f64>(derivatives) * load<f64>(a) + load<f64>(derivatives, 8) * load<f64>(b);
+    addTo(g, ab + (load<f64>(derivatives, 16) * load<f64>(c) + load<f64>(derivatives, 24) * load<f64>(c + width)));
+  }
+  if (touches) touched = seen;
+}
+
+function tileMargins(row: usize, count: usize, width: usize, w: usize, intercept: f64, out: usize, inFours: bool): void {
+  const end = out + count * 8;
+  if (inFours) for (; out + 32 <= end; out += 32, row += 4 * width) marginsOfFour(row, width, w, intercept, out);
+  for (; out < end; out += 8, row += width) store<f64>(out, intercept + marginOfOne(row, width, w));
+}
+
+function tileGradient(row: usize, count: usize, width: usize, derivatives: usize, g: usize, lead: usize): void {
+  const end = derivatives + count * 8;
+  for (; derivatives + 32 <= end; derivatives += 32, row += 4 * width) {
+    if (lead) gradientOfFour(true, row, width, derivatives, g, row + lead);
+    else gradientOfFour(false, row, width, derivatives, g, 0);
+  }
+  for (; derivatives < end; derivatives += 8, row += width) {
+    for (let j: usize = 0; j < width; j += 8) addTo(g + j, load<f64>(derivatives) * load<f64>(row + j));
   }
 }
 
@@ -50,22 +97,19 @@ export function denseLoss(
   coefficients: usize, intercepts: usize, gradient: usize, sums: usize, tile: usize,
 ): f64 {
   const width = size * 8;
-  const last = values + (rows - 1) * width;
+  const tileRows: usize = width <= NARROW ? TILE_ROWS : width <= 384 || width > WIDE ? 8 : 4;
   let loss: f64 = 0;
-  for (let first: usize = 0; first < rows; first += TILE_ROWS) {
-    const count = min(TILE_ROWS, rows - first);
-    for (let i: usize = 0; i < count; i += 4) {
-      for (let k: usize = 0; k < outputs; k++) {
-        const intercept = load<f64>(intercepts + k * 8);
-        marginsOfFour(values + (first + i) * width, last, width, coefficients + k * width, intercept, tile + k * TILE_BYTES + i * 8);
-      }
+  for (let first: usize = 0; first < rows; first += tileRows) {
+    const count = min(tileRows, rows - first), row = values + first * width;
+    for (let k: usize = 0; k < outputs; k++) {
+      const intercept = load<f64>(intercepts + k * 8);
+      tileMargins(row, count, width, coefficients + k * width, intercept, tile + k * TILE_BYTES, k > 0 || width <= WIDE);
     }
     loss += applyLink(link, tile, first, count, outputs, labels, weights, sums);
-    for (let i: usize = 0; i < count; i += 4) {
-      for (let k: usize = 0; k < outputs; k++) {
-        gradientOfFour(values + (first + i) * width, last, width, tile + k * TILE_BYTES + i * 8, gradient + k * width);
-      }
+    const lead = width > NARROW && width <= WIDE && first + 2 * tileRows <= rows ? tileRows * width : 0;
+    for (let k: usize = 0; k < outputs; k++) {
+      tileGradient(row, count, width, tile + k * TILE_BYTES, gradient + k * width, k === 0 ? lead : 0);
     }
   }
-  return loss;
+  return loss + takePendingLoss();
 }

@@ -16,9 +16,22 @@ const SQUARED = 2;
   return at + 8 < end ? f64x2.splat(1) : f64x2(1, 0);
 }
 
-/** With z = m for label 0 and -m for label 1, the loss is ln(1 + e^z) = max(z, 0) + ln(1 + e^-|z|). */
+/** For each lane, ln(1 + pending) is loss that has not been returned yet. Each thread has its own. */
+let pending = f64x2.splat(0);
+
+/** The loss that `applyLink` has held back. Call it after the last tile. */
+export function takePendingLoss(): f64 {
+  const loss = sumLanes(log1pPair(pending));
+  pending = f64x2.splat(0);
+  return loss;
+}
+
+/**
+ * With z = m for label 0 and -m for label 1, the loss is ln(1 + e^z) = max(z, 0) + ln(1 + e^-|z|).
+ * Without weights, the factors 1 + e^-|z| are multiplied up, so that hundreds of rows share one logarithm.
+ */
 function binomial(tile: usize, end: usize, labels: usize, weights: usize): f64 {
-  let loss = f64x2.splat(0);
+  let loss = f64x2.splat(0), product = pending;
   for (let at: usize = 0; at < end; at += 16) {
     const weight = weightsAt(weights, at, end);
     const sign = i64x2.shl(f64x2.gt(pairAt(labels, at, end), f64x2.splat(0)), 63);
@@ -28,9 +41,12 @@ function binomial(tile: usize, end: usize, labels: usize, weights: usize): f64 {
     const one = f64x2.splat(1);
     const miss = f64x2.div(v128.bitselect(one, small, isWrong), f64x2.add(one, small));
     v128.store(tile + at, v128.xor(f64x2.mul(weight, miss), sign));
-    loss = addProduct(loss, weight, f64x2.add(v128.and(z, isWrong), log1pPair(small)));
+    loss = addProduct(loss, weight, v128.and(z, isWrong));
+    if (weights) loss = addProduct(loss, weight, log1pPair(small));
+    else product = addProduct(product, f64x2.mul(weight, small), f64x2.add(one, product));
   }
-  return sumLanes(loss);
+  pending = product;
+  return sumLanes(loss) + (sumLanes(product) < 1e100 ? 0 : takePendingLoss());
 }
 
 /** The loss is ln(sum_k e^m_k) - m_label, and its derivative is softmax(m) less 1 at the label. */
@@ -87,23 +103,19 @@ function hinge(tile: usize, end: usize, labels: usize, weights: usize): f64 {
   return sumLanes(loss);
 }
 
-/**
- * Applies a link to the tile of `rows` rows from row `first`, and adds each output's derivatives to `sums`.
- * The derivatives are padded with zeros to a multiple of four rows.
- */
+/** Applies a link to the tile of `rows` rows from row `first`, and adds each output's derivatives to `sums`. */
 export function applyLink(
   link: i32, tile: usize, first: usize, rows: usize, outputs: usize, labels: usize, weights: usize, sums: usize,
 ): f64 {
   const end = rows * 8;
   labels += first * 8;
   if (weights) weights += first * 8;
-  for (let k: usize = 0; k < outputs; k++) {
-    for (let at = end; at & 31; at += 8) store<f64>(tile + k * TILE_BYTES + at, 0);
-  }
+  // An odd last row is paired with a margin of 0 that weighs nothing.
+  if (rows & 1) for (let k: usize = 0; k < outputs; k++) store<f64>(tile + k * TILE_BYTES + end, 0);
   let loss: f64;
-  if (link == BINOMIAL) loss = binomial(tile, end, labels, weights);
-  else if (link == MULTINOMIAL) loss = multinomial(tile, end, outputs, labels, weights);
-  else if (link == SQUARED) loss = squared(tile, end, labels, weights);
+  if (link === BINOMIAL) loss = binomial(tile, end, labels, weights);
+  else if (link === MULTINOMIAL) loss = multinomial(tile, end, outputs, labels, weights);
+  else if (link === SQUARED) loss = squared(tile, end, labels, weights);
   else loss = hinge(tile, end, labels, weights);
   for (let k: usize = 0; k < outputs; k++) {
     let sum = f64x2.splat(0);

@@ -7,23 +7,18 @@ export function denseMoments(
   rows: usize, size: usize, values: usize, weights: usize, origin: usize, sums: usize, squares: usize,
 ): void {
   const width = size * 8;
-  for (let i: usize = 0; i < rows; i += 2) {
-    const a = values + i * width, hasSecond = i + 1 < rows, b = hasSecond ? a + width : a;
-    const first = weights ? load<f64>(weights + i * 8) : 1;
-    const second = hasSecond ? (weights ? load<f64>(weights + i * 8, 8) : 1) : 0;
-    const wa = f64x2.splat(first), wb = f64x2.splat(second);
+  for (let i: usize = 0; i < rows; i++, values += width) {
+    const weight = weights ? load<f64>(weights + i * 8) : 1, both = f64x2.splat(weight);
     let j: usize = 0;
     for (; j + 16 <= width; j += 16) {
-      const from = v128.load(origin + j);
-      const da = f64x2.sub(v128.load(a + j), from), db = f64x2.sub(v128.load(b + j), from);
-      const ea = f64x2.mul(wa, da), eb = f64x2.mul(wb, db);
-      v128.store(sums + j, f64x2.add(v128.load(sums + j), f64x2.add(ea, eb)));
-      v128.store(squares + j, f64x2.add(v128.load(squares + j), addProduct(f64x2.mul(ea, da), eb, db)));
+      const distance = f64x2.sub(v128.load(values + j), v128.load(origin + j)), weighted = f64x2.mul(both, distance);
+      v128.store(sums + j, f64x2.add(v128.load(sums + j), weighted));
+      v128.store(squares + j, addProduct(v128.load(squares + j), weighted, distance));
     }
     if (j < width) {
-      const da = load<f64>(a + j) - load<f64>(origin + j), db = load<f64>(b + j) - load<f64>(origin + j);
-      addTo(sums + j, first * da + second * db);
-      addTo(squares + j, first * da * da + second * db * db);
+      const distance = load<f64>(values + j) - load<f64>(origin + j);
+      addTo(sums + j, weight * distance);
+      addTo(squares + j, weight * distance * distance);
     }
   }
 }
@@ -40,7 +35,7 @@ export function sparseMoments(
       const cell = moments + (values ? entry : entry >> 8) * 32;
       const value = values ? load<f64>(values + at * 8) : <f64>(<i32>entry & 255);
       const seen = load<f64>(cell);
-      if (seen == 0) store<f64>(cell, value, 8);
+      if (seen === 0) store<f64>(cell, value, 8);
       const distance = value - load<f64>(cell, 8);
       store<f64>(cell, seen + weight);
       addTo(cell + 16, weight * distance);
@@ -57,7 +52,7 @@ export function areBytes(count: usize, values: usize): bool {
     const pair = at + 1 < count ? v128.load(values + at * 8) : v128.load64_zero(values + at * 8);
     const byte = f64x2.sub(v128.or(v128.and(f64x2.add(pair, shift), low), shift), shift);
     wrong = v128.or(wrong, f64x2.ne(byte, pair));
-    if ((at & 1023) == 0 && v128.any_true(wrong)) break;
+    if ((at & 1023) === 0 && v128.any_true(wrong)) break;
   }
   return !v128.any_true(wrong);
 }
@@ -73,8 +68,8 @@ export function renumber(count: usize, indices: usize, values: usize, numbers: u
     const known = load<u32>(numbers + feature * 4);
     // Written whether or not the feature is new, since that branch cannot be predicted.
     store<u32>(features + found * 4, feature);
-    found += <u32>(known == 0);
-    const number = select<u32>(known, found, known != 0);
+    found += <u32>(known === 0);
+    const number = select<u32>(known, found, known !== 0);
     store<u32>(numbers + feature * 4, number);
     const byte = values ? <u32>reinterpret<u64>(load<f64>(values + at * 8) + 4503599627370496.0) : 0;
     store<u32>(entries + at * 4, values ? ((number - 1) << 8) | byte : number - 1);

@@ -1,6 +1,6 @@
 // Sparse rows work on cells: for each feature, its coefficients and then its gradient, so that both share a cache line.
 // A block without `values` is packed: each entry is its index times 256, plus its value.
-import { applyLink } from './links';
+import { applyLink, takePendingLoss } from './links';
 import { TILE_BYTES, TILE_ROWS, addProduct, addTo } from './tile';
 
 @inline function indexAt(packed: bool, indices: usize, at: usize): usize {
@@ -91,13 +91,13 @@ export function sparseLoss(
     else if (values) gradient(false, count, starts, indices, values, cells, tile);
     else gradient(true, count, starts, indices, values, cells, tile);
   }
-  return loss;
+  return loss + takePendingLoss();
 }
 
 /** Fills a cell for each of `size` features: the coefficients that `slots` picks, a feature after another, and a zero gradient. */
 export function fillCells(size: usize, outputs: usize, slots: usize, coefficients: usize, cells: usize): void {
   const width = outputs * 8;
-  if (outputs == 1) {
+  if (outputs === 1) {
     for (let j: usize = 0; j < size; j++) v128.store(cells + j * 16, v128.load64_zero(coefficients + load<u32>(slots + j * 4) * 8));
     return;
   }
@@ -113,7 +113,7 @@ export function fillCells(size: usize, outputs: usize, slots: usize, coefficient
 /** Copies the gradient out of the cells, a feature after another. */
 export function readCells(size: usize, outputs: usize, cells: usize, gradient: usize): void {
   const width = outputs * 8;
-  if (outputs == 1) {
+  if (outputs === 1) {
     for (let j: usize = 0; j < size; j++) store<f64>(gradient + j * 8, load<f64>(cells + j * 16, 8));
     return;
   }
