@@ -1,7 +1,8 @@
 // What every format's reader gives back.
 import type { Batch } from '../columns/column-data.js';
 import { FileError } from '../errors.js';
-import type { ScanRequest } from '../plan/source.js';
+import type { ScanRequest, Splits } from '../plan/source.js';
+import type { Task } from '../tasks/task.js';
 import type { Field } from '../types/data-type.js';
 import type { InputFile } from './input/input-file.js';
 import type { FileFormat, ReadOptions } from './options.js';
@@ -36,9 +37,19 @@ export interface FileReport {
   readonly notes: readonly string[];
 }
 
+/** Runs a task on each item, in parallel, and gives the results in order. */
+export type Executors = <Item, Args, Result>(
+  task: Task<Item, Args, Result>,
+  items: readonly Item[],
+  args: Args,
+  signal?: AbortSignal,
+) => Promise<Result[]>;
+
 /** The options of a read, and the zone of timestamps that have none. */
 export interface ReadRequest extends ReadOptions {
   readonly timeZone: string;
+  /** Without these, everything is read on the calling thread. */
+  readonly executors?: Executors;
 }
 
 /** Files of one format whose schema is known. */
@@ -48,6 +59,8 @@ export interface FileTable {
   readonly settings: ReadSettings;
   /** Yields the requested columns of some of the files, in order. */
   scan(files: readonly InputFile[], request: ScanRequest): AsyncIterable<Batch>;
+  /** The same rows, for executors to read. */
+  split?(files: readonly InputFile[], request: ScanRequest): Promise<Splits>;
 }
 
 /** Gathers what a reader has to tell about its first pass. */

@@ -8,7 +8,7 @@ import type { ScanRequest, Source } from '../plan/source.js';
 import type { Field } from '../types/data-type.js';
 import { readCsv } from './csv/read-csv.js';
 import { detectFormat } from './detect-format.js';
-import { Findings, type FileReport, type FileTable, type ReadRequest } from './file-table.js';
+import { Findings, type Executors, type FileReport, type FileTable, type ReadRequest } from './file-table.js';
 import { findFiles, type FoundFile, type Paths } from './input/find-files.js';
 import type { InputFile } from './input/input-file.js';
 import { readJson } from './json/read-json.js';
@@ -98,7 +98,12 @@ async function* paced(batches: AsyncIterable<Batch>, { limit = Infinity, signal 
 }
 
 /** Finds the files, detects whatever the options leave open, and reads as much as it takes to know the schema. */
-export async function openFiles(paths: Paths, options: ReadOptions, timeZone: string): Promise<OpenedFiles> {
+export async function openFiles(
+  paths: Paths,
+  options: ReadOptions,
+  timeZone: string,
+  executors?: Executors,
+): Promise<OpenedFiles> {
   checkOptions('read.file', options, ANY_FORMAT_RULES);
   const { format: given, ...own } = options;
   const found = await findFiles(paths, own.signal);
@@ -106,15 +111,16 @@ export async function openFiles(paths: Paths, options: ReadOptions, timeZone: st
   const format = given ?? (await detectFormat(files[0], own));
   checkOptions(`read.${format}`, own, READ_RULES[format]);
   const findings = new Findings(own);
-  const table = await READERS[format](files, { ...own, timeZone }, findings);
+  const table = await READERS[format](files, { ...own, timeZone, executors }, findings);
   const added = partitionFields(found, table);
-  const { numRows, settings } = table;
+  const { numRows, settings, split } = table;
   return {
     source: {
       description: `${format} ${files[0].name}${files.length > 1 ? ` and ${files.length - 1} more` : ''}`,
       fields: [...table.fields, ...added],
       numRows,
       scan: (request) => paced(scanPartitions(table, found, added, request), request),
+      split: split && added.length === 0 ? (request) => split(files, request) : undefined,
     },
     report: {
       format,

@@ -1,4 +1,5 @@
 import type { Batch } from '../columns/column-data.js';
+import type { Task } from '../tasks/task.js';
 import type { Field } from '../types/data-type.js';
 
 /** What the planner asks of a source for one action. */
@@ -12,6 +13,14 @@ export interface ScanRequest {
   readonly signal?: AbortSignal;
 }
 
+/** A recipe for each partition of a source: `task` turns an item into a batch of the requested columns. */
+export interface Splits {
+  readonly task: Task<never, never, Batch>;
+  /** At least one. */
+  readonly items: readonly unknown[];
+  readonly args: unknown;
+}
+
 /** Rows from outside the engine. Each action scans them again, unless the DataFrame is cached. */
 export interface Source {
   /** A few words for plans and logs, such as `csv flights.csv`. */
@@ -21,4 +30,6 @@ export interface Source {
   readonly numRows?: number;
   /** Yields the rows in order. Each batch is copied before the next is asked for, so its buffers may be reused. */
   scan(request: ScanRequest): AsyncIterable<Batch> | Iterable<Batch>;
+  /** Lets executors read the rows themselves, in partitions of `batchRows`. It needs `numRows`. */
+  split?(request: ScanRequest): Promise<Splits>;
 }

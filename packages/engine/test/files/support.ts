@@ -5,15 +5,23 @@ import { batchFromRows, DataFrameWriter, openFiles, rowsOf, Schema, typeName } f
 import { temporaryFolder } from '../../../../test/support/index.js';
 
 /** Everything about some files: their rows, their types by column, and the report. */
-export async function load(paths, options = {}, timeZone = 'UTC') {
-  const { source, report } = await openFiles(paths, options, timeZone);
+export async function load(paths, options = {}, timeZone = 'UTC', executors = undefined) {
+  const { source, report } = await openFiles(paths, options, timeZone, executors);
   const names = source.fields.map(({ name }) => name);
   const rows = [];
   for await (const batch of source.scan({ columns: names, batchRows: 1024 })) {
     for (const row of rowsOf(batch)) rows.push(row);
   }
   const types = Object.fromEntries(source.fields.map(({ name, type }) => [name, typeName(type)]));
-  return { ...report, rows, names, types, fields: source.fields, column: (name) => rows.map((row) => row[name]) };
+  return {
+    ...report,
+    rows,
+    names,
+    types,
+    source,
+    fields: source.fields,
+    column: (name) => rows.map((row) => row[name]),
+  };
 }
 
 /** Makes files in a folder that lasts as long as the test file. */

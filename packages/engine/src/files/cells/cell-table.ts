@@ -1,23 +1,21 @@
 // What CSV and JSON share: a first pass that profiles every cell, and scans that convert the cells to the chosen types.
 import { batchOf, type Batch, type ColumnData } from '../../columns/column-data.js';
 import { takeBatch } from '../../columns/take.js';
-import { FileError, SchemaError } from '../../errors.js';
-import { quote, suggest } from '../../messages.js';
+import { quote } from '../../messages.js';
 import type { ScanRequest } from '../../plan/source.js';
-import { typeName, type DataType, type Field } from '../../types/data-type.js';
-import { Findings, type FileTable, type ReadRequest, type ReadSettings } from '../file-table.js';
+import { typeName } from '../../types/data-type.js';
+import { Findings, type FileTable, type ReadRequest } from '../file-table.js';
 import { checkUnchanged, type InputFile } from '../input/input-file.js';
 import { checkColumnCount } from '../limits.js';
-import { schemaFields } from '../options.js';
 import { ParsedBatches } from '../parsed-batches.js';
-import { chooseTypes, type CellColumn, type CellPlan } from './choose-types.js';
-import { ColumnProfile } from './column-profile.js';
+import { CellProfiles, type PlannedColumns } from './cell-profiles.js';
+import type { CellPlan } from './choose-types.js';
 import { convertCells } from './convert-cells.js';
 
 /** Cells as text, or as numbers where that loses nothing. A column that is not there is all null. */
 export interface CellBatch extends Batch {
-  /** The line on which each row starts, where the parser counts them. */
-  readonly lines?: readonly number[];
+  /** The line on which each row starts. */
+  readonly lines: readonly number[];
 }
 
 /** Parses a file into cells. It may leave out all but `columns`. */
@@ -28,20 +26,13 @@ export type CellScanner = (
   columns?: readonly string[],
 ) => AsyncIterable<CellBatch>;
 
-/** The types that the user gave, by column. */
-export function givenTypes(options: ReadRequest): Map<string, DataType> {
-  const fields = schemaFields(options) ?? [];
-  return new Map([...fields.map(({ name, type }) => [name, type] as const), ...Object.entries(options.types ?? {})]);
-}
-
 /** Files of cells. Construct, `profile()`, then `typed()`. */
 export class CellTable {
-  readonly profiles = new Map<string, ColumnProfile>();
+  readonly cells = new CellProfiles();
   readonly #parsed = new ParsedBatches<CellBatch>();
   readonly #files: readonly InputFile[];
   readonly #options: ReadRequest;
   readonly #scanner: CellScanner;
-  #numRows = 0;
 
   constructor(files: readonly InputFile[], options: ReadRequest, scanner: CellScanner) {
     [this.#files, this.#options, this.#scanner] = [files, options, scanner];
@@ -51,52 +42,17 @@ export class CellTable {
   async profile(findings: Findings): Promise<this> {
     for (const file of this.#files) {
       for await (const batch of this.#scanner(file, findings, this.#options.signal)) {
-        const columns = batch.columns.map((column, i) => this.profileOf(batch.names[i]).add(column, this.#numRows));
-        checkColumnCount(this.profiles.size, file.label);
+        const columns = batch.columns.map((column, i) => this.cells.of(batch.names[i]).add(column, this.cells.numRows));
+        checkColumnCount(this.cells.size, file.label);
         this.#parsed.keep(file, { ...batch, columns });
-        this.#numRows += batch.numRows;
+        this.cells.numRows += batch.numRows;
       }
     }
     return this;
   }
 
-  /** What the first pass found in a column. */
-  profileOf(name: string): ColumnProfile {
-    let profile = this.profiles.get(name);
-    if (!profile) this.profiles.set(name, (profile = new ColumnProfile()));
-    return profile;
-  }
-
-  /** Settles the types of these columns, and checks the cells against those that the user gave. */
-  async typed(
-    found: readonly Omit<CellColumn, 'profile'>[],
-    settings: ReadSettings,
-    findings: Findings,
-  ): Promise<FileTable> {
-    const { label } = this.#files[0];
-    const given = givenTypes(this.#options);
-    const names = (schemaFields(this.#options) ?? found).map(({ name }) => name);
-    const unknown = [...given.keys()].find((name) => !names.includes(name));
-    if (unknown !== undefined)
-      throw new SchemaError(
-        `The option types names ${quote(unknown)}, which is not in ${label}. ${suggest(unknown, names)}`,
-      );
-    const known = new Map(found.map((column) => [column.name, column]));
-    const columns = names.map((name) => ({
-      ...known.get(name),
-      name,
-      profile: this.profileOf(name),
-      type: given.get(name) ?? known.get(name)?.type,
-    }));
-    const chosen = chooseTypes(columns, label, { ...this.#options, delimiter: settings.delimiter }, findings);
-    const plans = new Map(names.map((name, i) => [name, chosen.plans[i]]));
-    const fields: Field[] = names.map((name, i) => ({
-      ...schemaFields(this.#options)?.[i],
-      name,
-      type: chosen.plans[i].type,
-    }));
-
-    const checked = names.filter((name) => given.has(name) && given.get(name) !== 'string');
+  /** The table with these types, once its cells have been checked against those that the user gave. */
+  async typed({ fields, plans, checked, settings }: PlannedColumns, findings: Findings): Promise<FileTable> {
     const droppedBefore = findings.droppedRows;
     if (checked.length > 0) {
       const request = { columns: checked, batchRows: Infinity, limit: Infinity, signal: this.#options.signal };
@@ -105,8 +61,8 @@ export class CellTable {
     const dropped = findings.droppedRows - droppedBefore;
     return {
       fields,
-      numRows: this.#numRows - dropped,
-      settings: { ...settings, ...chosen.settings },
+      numRows: this.cells.numRows - dropped,
+      settings,
       // Every scan has to drop the same rows, whichever columns it wants.
       scan: (files, request) =>
         this.#scan(files, request, plans, dropped > 0 ? checked : [], new Findings(this.#options)),
@@ -141,7 +97,6 @@ export class CellTable {
           });
         });
         for (const [row, problem] of [...problems].sort(([a], [b]) => a - b)) {
-          if (!lines) throw new LinesNeeded(`${file.label}: ${problem}.`);
           findings.malformed(file, lines[row], problem);
         }
         const converted = batchOf(fields, columns.slice(0, fields.length), numRows);
@@ -155,6 +110,3 @@ export class CellTable {
     }
   }
 }
-
-/** A parser that counts no lines met something that has to be reported by its line. */
-export class LinesNeeded extends FileError {}

@@ -101,14 +101,13 @@ class TypeChooser {
 
   #infer({ name, profile, quoted }: CellColumn, decimal: DecimalMark, dateOrder: DateOrder): DataType {
     const { tallies, values } = profile;
-    if (profile.fits(dateOrder)) return tallies[dateOrder].needs.has('timestamp') ? 'timestamp' : 'date';
+    if (profile.fits(dateOrder)) return tallies[dateOrder].needs.timestamp ? 'timestamp' : 'date';
     const subject = `Column ${quote(name)} of ${this.#label}`;
     if (profile.fits('boolean')) return quoted ? 'string' : 'boolean';
     if (profile.fits(decimal)) {
       const { needs } = tallies[decimal];
-      if (profile.accountingSigns === values || (!needs.has('double') && (profile.code || needs.has('huge'))))
-        return 'string';
-      if (!quoted) return needs.has('double') ? 'double' : needs.has('long') ? 'long' : 'integer';
+      if (profile.accountingSigns === values || (!needs.double && (profile.code || needs.huge))) return 'string';
+      if (!quoted) return needs.double ? 'double' : needs.long ? 'long' : 'integer';
       this.#findings.note(
         `${subject} holds numbers in quotes, which were kept as text. Set types to read them as numbers.`,
       );

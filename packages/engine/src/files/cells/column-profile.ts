@@ -12,6 +12,8 @@ import {
   LOCAL_TIME,
   OTHER,
   parsePlainCells,
+  UNPARSED_FRACTION,
+  UNPARSED_POWER,
   WHOLE,
   type PlainCells,
 } from './plain-cells.js';
@@ -29,12 +31,20 @@ export interface Example {
 }
 
 /** How one reading has fared. */
-export class Tally {
-  misfits = 0;
-  firstMisfit: Example | undefined;
+export interface Tally {
+  misfits: number;
+  firstMisfit?: Example;
   /** The types that the fitting cells need. */
-  readonly needs = new Set<ReturnType<typeof widthOf> | 'date' | 'timestamp' | 'boolean'>();
+  readonly needs: Partial<Record<Need, true>>;
 }
+
+type Need = ReturnType<typeof widthOf> | 'date' | 'timestamp' | 'boolean';
+
+const COUNTS = ['values', 'present', 'accountingSigns'] as const;
+const EXAMPLES = ['ambiguous', 'code', 'spreadsheetError', 'padded'] as const;
+
+/** A profile as plain data, which can cross threads. */
+export type ProfileData = Pick<ColumnProfile, 'tallies' | (typeof COUNTS)[number] | (typeof EXAMPLES)[number]>;
 
 const SPACE = 32;
 const MAX_SPACE_CHECKS = 8;
@@ -46,7 +56,10 @@ const MIN_SHARE_IN_TEXT = 0.1;
 
 /** What is known of a column of cells. */
 export class ColumnProfile {
-  readonly tallies = Object.fromEntries(READINGS.map((reading) => [reading, new Tally()])) as Record<Reading, Tally>;
+  readonly tallies = Object.fromEntries(READINGS.map((reading) => [reading, { misfits: 0, needs: {} }])) as Record<
+    Reading,
+    Tally
+  >;
   /** Cells that are neither null nor a marker such as NA. */
   values = 0;
   /** Cells that are not null. */
@@ -89,7 +102,10 @@ export class ColumnProfile {
       return column;
     }
     const cells = parsePlainCells(column);
-    const narrow = this.#addPlain(column, cells, firstRow);
+    const { kinds, values } = cells;
+    let narrow = true;
+    for (let row = 0; row < length && narrow; row++) narrow = kinds[row] !== WHOLE || (values[row] | 0) === values[row];
+    this.#addPlain(cells, narrow, firstRow, stringReader(column));
     if (narrow && cells.counts[WHOLE] + cells.counts[ABSENT] === length) {
       return { type: 'integer', length, valid, values: new Int32Array(cells.values) };
     }
@@ -100,18 +116,33 @@ export class ColumnProfile {
     return column;
   }
 
+  /** Takes in cells that are all plain. `narrow` says that every whole number among them fits 32 bits. */
+  addNumbers(cells: PlainCells, narrow: boolean, firstRow: number, textAt: (row: number) => string): void {
+    this.present += cells.kinds.length - cells.counts[ABSENT];
+    this.#addPlain(cells, narrow, firstRow, textAt);
+  }
+
+  /** Takes in the profile of later rows, which start at `firstRow`. */
+  merge(later: ProfileData, firstRow: number): void {
+    const moved = (example?: Example): Example | undefined => example && { ...example, row: firstRow + example.row };
+    for (const count of COUNTS) this[count] += later[count];
+    for (const example of EXAMPLES) this[example] ??= moved(later[example]);
+    for (const reading of READINGS) {
+      const [tally, { misfits, firstMisfit, needs }] = [this.tallies[reading], later.tallies[reading]];
+      tally.misfits += misfits;
+      tally.firstMisfit ??= moved(firstMisfit);
+      Object.assign(tally.needs, needs);
+    }
+  }
+
   /** Counts cells that fit just the readings in `needs`. */
-  #count(
-    count: number,
-    example: () => Example,
-    needs: Partial<Record<Reading, Parameters<Tally['needs']['add']>[0]>>,
-  ): void {
+  #count(count: number, example: () => Example, needs: Partial<Record<Reading, Need>>): void {
     if (count === 0) return;
     this.values += count;
     for (const reading of READINGS) {
       const [tally, need] = [this.tallies[reading], needs[reading]];
       if (need) {
-        tally.needs.add(need);
+        tally.needs[need] = true;
       } else {
         tally.misfits += count;
         tally.firstMisfit ??= example();
@@ -119,23 +150,20 @@ export class ColumnProfile {
     }
   }
 
-  /** Returns whether every whole number fits 32 bits. */
-  #addPlain(column: BytesColumn, { kinds, values, counts }: PlainCells, firstRow: number): boolean {
+  #addPlain({ kinds, counts }: PlainCells, narrow: boolean, firstRow: number, textAt: (row: number) => string): void {
     const first = (kind: number) => (): Example => {
       const row = kinds.indexOf(kind);
-      return { text: stringReader(column)(row), row: firstRow + row };
+      return { text: textAt(row), row: firstRow + row };
     };
-    let narrow = true;
-    for (let row = 0; row < kinds.length && narrow; row++)
-      narrow = kinds[row] !== WHOLE || (values[row] | 0) === values[row];
     const width = narrow ? 'integer' : 'long';
     this.#count(counts[WHOLE], first(WHOLE), { '.': width, ',': width });
     this.#count(counts[FRACTION], first(FRACTION), { '.': 'double' });
     this.#count(counts[FRACTION_OR_GROUPED], first(FRACTION_OR_GROUPED), { '.': 'double', ',': 'integer' });
+    this.#count(counts[UNPARSED_FRACTION], first(UNPARSED_FRACTION), { '.': 'double' });
+    this.#count(counts[UNPARSED_POWER], first(UNPARSED_POWER), { '.': 'double', ',': 'double' });
     this.#count(counts[DATE], first(DATE), { dmy: 'date', mdy: 'date' });
     this.#count(counts[LOCAL_TIME], first(LOCAL_TIME), { dmy: 'timestamp', mdy: 'timestamp' });
     if (counts[FRACTION_OR_GROUPED] > 0) this.ambiguous ??= first(FRACTION_OR_GROUPED)();
-    return narrow;
   }
 
   #addOthers(column: BytesColumn, { kinds, counts }: PlainCells, firstRow: number): void {

@@ -17,6 +17,14 @@ export const FRACTION_OR_GROUPED = 4;
 export const DATE = 5;
 /** `yyyy-MM-dd HH:mm:ss`, with a space or a T. The value is in milliseconds on the wall clock. */
 export const LOCAL_TIME = 6;
+/** `NA`. Only the CSV kernel tells this kind and those below from OTHER. */
+export const NOT_AVAILABLE = 7;
+/** A FRACTION whose value has yet to be worked out. */
+export const UNPARSED_FRACTION = 8;
+/** A number such as 1e-5, whose value has yet to be worked out. */
+export const UNPARSED_POWER = 9;
+/** The number of kinds. */
+export const KIND_COUNT = 10;
 
 const [MINUS, POINT, ZERO, COLON, SPACE, LETTER_T] = Buffer.from('-.0: T');
 const EXACT_DIGITS = 15;
@@ -51,7 +59,7 @@ function isoMillis(bytes: Uint8Array, at: number, length: number): number {
 
 /** Sorts a column's cells into the plain kinds. */
 export function parsePlainCells({ length, offsets, bytes, valid }: BytesColumn): PlainCells {
-  const [kinds, values, counts] = [new Uint8Array(length), new Float64Array(length), new Int32Array(LOCAL_TIME + 1)];
+  const [kinds, values, counts] = [new Uint8Array(length), new Float64Array(length), new Int32Array(KIND_COUNT)];
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let row = 0; row < length; row++) {
     const start = offsets[row];

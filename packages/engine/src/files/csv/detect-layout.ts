@@ -110,6 +110,18 @@ function firstTableRow(rows: readonly CsvRecord[]): number {
   return start;
 }
 
+/** Words above columns of numbers, or the dashes that stand for no unit or underline a header. */
+function isUnitsRow(row: CsvRecord, below: readonly CsvRecord[]): boolean {
+  if (below.length < MIN_ROWS_BELOW_UNITS) return false;
+  const kinds = kindsOverValues(row, below);
+  if (kinds.includes('value')) return false;
+  const isDashes = ({ cells }: CsvRecord): boolean => cells.every((cell) => /^[-–—=:+\s]*$/.test(cell ?? ''));
+  return (
+    kinds.filter((kind) => kind === 'text').length >= 2 ||
+    (filledCount(row) >= 2 && isDashes(row) && !below.some(isDashes))
+  );
+}
+
 /** The layout of a sample's records, which start after `skipRows` if that is set. Undefined if all are blank. */
 export function detectLayout(records: readonly CsvRecord[], options: CsvReadOptions): Layout | undefined {
   const filled = records.filter((record) => !isBlank(record));
@@ -117,9 +129,7 @@ export function detectLayout(records: readonly CsvRecord[], options: CsvReadOpti
   const start = options.skipRows === undefined ? firstTableRow(filled) : 0;
   const [first, ...below] = filled.slice(start);
   const header = options.header ?? isHeader(first, below);
-  const kinds = header && below.length > MIN_ROWS_BELOW_UNITS ? kindsOverValues(below[0], below.slice(1)) : [];
-  const unitsRow =
-    header && (options.unitsRow ?? (!kinds.includes('value') && kinds.filter((kind) => kind === 'text').length >= 2));
+  const unitsRow = header && (options.unitsRow ?? (!options.schema && isUnitsRow(below[0], below.slice(1))));
   return {
     skipRows: header || start > 0 ? first.line - 1 : (options.skipRows ?? 0),
     title: start > 0 ? (filled[0].cells.find((cell) => cell) ?? '') : undefined,

@@ -1,14 +1,15 @@
 // Opens delimited text: detects its form from a sample, then reads it all once to be sure of its types.
 import { FileError, SchemaError } from '../../errors.js';
 import { quote, quoteList } from '../../messages.js';
-import { CellTable, givenTypes, LinesNeeded, type CellScanner } from '../cells/cell-table.js';
+import type { CellProfiles, PlannedColumns } from '../cells/cell-profiles.js';
+import { CellTable } from '../cells/cell-table.js';
 import { counted, Findings, lineOf, type FileTable, type ReadRequest } from '../file-table.js';
 import { detectEncoding } from '../input/encoding.js';
 import { seekable, type InputFile } from '../input/input-file.js';
 import { sampleOf } from '../input/lines.js';
 import { checkColumnCount } from '../limits.js';
 import { schemaFields } from '../options.js';
-import { bulkScan, decimalColumns, suitsBulkScan } from './bulk-scan.js';
+import { BulkTable } from './bulk/bulk-table.js';
 import { carefulScan, type CsvFile } from './careful-scan.js';
 import { detectDialect, recordsOfSample } from './detect-dialect.js';
 import { detectLayout, type Layout } from './detect-layout.js';
@@ -16,7 +17,7 @@ import { detectLayout, type Layout } from './detect-layout.js';
 const SAMPLE_LINES = 100;
 
 /** A gzip file this large is unpacked once, which checks it and lets it be scanned in parallel. */
-const MIN_UNPACKED_BYTES = 2 ** 18;
+const MIN_UNPACKED_BYTES = 2 ** 16;
 
 /** As in Spark, a blank heading becomes `_c` and its position, and a repeated one gains its position. */
 function uniqueNames(headings: readonly string[]): string[] {
@@ -85,31 +86,6 @@ async function inspect(
   return { file, encoding, dialect, layout, names };
 }
 
-/** Ways to scan the files, fastest first. Only the last is sure to work. */
-async function scanners(inspected: ReadonlyMap<InputFile, CsvFile>, options: ReadRequest): Promise<CellScanner[]> {
-  const scanner = (bulk: ReadonlyMap<InputFile, ReadonlySet<string>>): CellScanner =>
-    async function* (file, findings, signal, columns) {
-      const [csv, decimals] = [inspected.get(file), bulk.get(file)];
-      if (csv)
-        yield* decimals
-          ? bulkScan(csv, decimals, { ...options, signal }, columns)
-          : carefulScan(csv, { ...options, signal }, findings, columns);
-    };
-  const given = givenTypes(options);
-  const parsesDecimals = options.inferSchema !== false && options.decimal !== ',';
-  const bulk = new Map<InputFile, Set<string>>();
-  for (const [file, csv] of inspected) {
-    if (!(await suitsBulkScan(csv, options))) continue;
-    bulk.set(
-      file,
-      new Set([...decimalColumns(csv)].filter((name) => parsesDecimals && (given.get(name) ?? 'double') === 'double')),
-    );
-  }
-  const hasDecimals = [...bulk.values()].some((decimals) => decimals.size > 0);
-  const asText = new Map([...bulk.keys()].map((file) => [file, new Set<string>()]));
-  return [...(hasDecimals ? [bulk] : []), ...(bulk.size > 0 ? [asText] : []), new Map()].map(scanner);
-}
-
 /** Opens CSV files, which must all have the same columns. */
 export async function readCsv(
   files: readonly InputFile[],
@@ -131,39 +107,38 @@ export async function readCsv(
   if (!first && !schemaFields(options))
     throw new FileError(`${files[0].label} is empty: it has no header and no rows.`);
 
-  let failure: unknown;
-  for (const scanner of await scanners(inspected, options)) {
-    const attempt = new Findings(options);
-    try {
-      const table = await typedTable(
-        await new CellTable(files, options, scanner).profile(attempt),
-        first,
-        options,
-        attempt,
-      );
-      findings.include(attempt);
-      return table;
-    } catch (error) {
-      if (!((failure = error) instanceof LinesNeeded)) break;
-    }
+  const { label } = files[0];
+  const bulk = await BulkTable.profile(inspected, options);
+  const attempt = new Findings(options);
+  const fast = await bulk?.typed(planColumns(bulk.cells, first, label, options, attempt));
+  if (fast) {
+    findings.include(attempt);
+    return fast;
   }
-  throw failure;
+  const table = new CellTable(files, options, async function* (file, found, signal, columns) {
+    const csv = inspected.get(file);
+    if (csv) yield* carefulScan(csv, { ...options, signal }, found, columns);
+  });
+  await table.profile(findings);
+  return table.typed(planColumns(table.cells, first, label, options, findings), findings);
 }
 
-function typedTable(
-  table: CellTable,
+function planColumns(
+  cells: CellProfiles,
   csv: CsvFile | undefined,
+  label: string,
   options: ReadRequest,
   findings: Findings,
-): Promise<FileTable> {
-  if (!csv) return table.typed([], {}, findings);
+): PlannedColumns {
+  if (!csv) return cells.plan([], {}, label, options, findings);
   const { names, layout, dialect, encoding, footerRows = 0 } = csv;
   // A delimiter at the end of every line makes a last column with no name and no cells.
   let count = names.length;
-  while (count > 1 && !layout.headings[count - 1] && table.profileOf(names[count - 1]).present === 0) count--;
+  while (count > 1 && !layout.headings[count - 1] && cells.of(names[count - 1]).present === 0) count--;
   const columns = names
     .slice(0, count)
     .map((name) => ({ name, type: options.inferSchema === false ? ('string' as const) : undefined }));
   const { header, skipRows, unitsRow } = layout;
-  return table.typed(columns, { encoding, ...dialect, header, skipRows, unitsRow, skipFooter: footerRows }, findings);
+  const settings = { encoding, ...dialect, header, skipRows, unitsRow, skipFooter: footerRows };
+  return cells.plan(columns, settings, label, options, findings);
 }

@@ -39,7 +39,8 @@ export class RecordSplitter {
   /** The line on which the next record starts. */
   line = 1;
   readonly #dialect: Dialect;
-  readonly #quotedOrReturn: RegExp;
+  readonly #untidy: RegExp;
+  readonly #quotedOrUntidy: RegExp;
   #linesToSkip: number;
   #pending = '';
   /** A long record is looked at again only once its text has doubled, which keeps the work linear. */
@@ -49,8 +50,12 @@ export class RecordSplitter {
     this.#dialect = { ...dialect, quote: dialect.quote || NO_QUOTE, escape: dialect.quote ? dialect.escape : NO_QUOTE };
     this.#linesToSkip = skipLines;
     const [delimiter, quote, escape] = [dialect.delimiter, this.#dialect.quote, this.#dialect.escape].map(escapeRegExp);
-    const quoted = `(?<=^|[\\r\\n]|${delimiter})${quote}[^${quote}]*(?:(?:(?<=${escape})${quote}|${quote}${quote})[^${quote}]*)*`;
-    this.#quotedOrReturn = new RegExp(`${quoted}|\\r(?!\\n|$)`, 'g');
+    // Writers that put a space after each delimiter often leave it out before a quote or an empty field.
+    const bare = /^\S $/.test(dialect.delimiter) ? escapeRegExp(dialect.delimiter[0]) : undefined;
+    const inner = escape === quote ? `${quote}${quote}` : `(?<=${escape})${quote}`;
+    const quoted = `(?<=^|[\\r\\n]|${delimiter}${bare ? `|${bare}` : ''})${quote}[^${quote}]*(?:${inner}[^${quote}]*)*${quote}?`;
+    const untidy = `\\r(?!\\n|$)${bare ? `|${bare}(?=${bare}|[${quote}\\r\\n])` : ''}`;
+    [this.#untidy, this.#quotedOrUntidy] = [new RegExp(untidy), new RegExp(`(${quoted})|${untidy}`, 'g')];
   }
 
   /** The length of the record that is not yet complete. */
@@ -69,8 +74,10 @@ export class RecordSplitter {
       text = text.slice(end.index + end[0].length);
     }
     const records: CsvRecord[] = [];
-    // Papa Parse knows one kind of line end at a time.
-    if (/\r(?!\n|$)/.test(text)) text = text.replace(this.#quotedOrReturn, (match) => (match === '\r' ? '\n' : match));
+    // Papa Parse knows one line end and one delimiter at a time.
+    if (this.#untidy.test(text)) {
+      text = text.replace(this.#quotedOrUntidy, (match, quoted) => quoted ?? (match === '\r' ? '\n' : `${match} `));
+    }
     this.#pending = this.#linesToSkip > 0 ? text : this.#split(text, last, records);
     this.#retryAt = 2 * this.#pending.length;
     return records;

@@ -5,7 +5,8 @@ import { cellsOf } from '../../columns/infer-type.js';
 import { stringColumn } from '../../columns/strings.js';
 import { FileError, messageOf } from '../../errors.js';
 import { quote } from '../../messages.js';
-import { CellTable, givenTypes, type CellBatch } from '../cells/cell-table.js';
+import { givenTypes } from '../cells/cell-profiles.js';
+import { CellTable, type CellBatch } from '../cells/cell-table.js';
 import type { FileTable, Findings, ReadRequest } from '../file-table.js';
 import { detectEncoding } from '../input/encoding.js';
 import type { InputFile } from '../input/input-file.js';
@@ -85,5 +86,6 @@ export async function readJson(
     type: member.isNested ? member.type : undefined,
     quoted: member.kinds.size === 1 && member.kinds.has('string'),
   }));
-  return table.typed(columns, { encoding: await detectEncoding(files[0], options, firstFindings) }, firstFindings);
+  const encoding = await detectEncoding(files[0], options, firstFindings);
+  return table.typed(table.cells.plan(columns, { encoding }, files[0].label, options, firstFindings), firstFindings);
 }
