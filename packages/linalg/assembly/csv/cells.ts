@@ -16,12 +16,12 @@ function skipQuoted(from: usize, end: usize, quote: u8): usize {
   let at = from;
   while (at < end) {
     const quotes = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(quote)));
-    if (quotes == 0) {
+    if (quotes === 0) {
       at += 16;
       continue;
     }
     at += ctz(quotes) + 1;
-    if (load<u8>(at) != quote) break;
+    if (load<u8>(at) !== quote) break;
     at++;
   }
   return at;
@@ -36,7 +36,7 @@ export function splitRows(text: usize, length: i32, first: u8, second: u8, quote
   const end = text + length;
   const delimiters = i8x16.splat(first);
   const quotes = i8x16.splat(quote);
-  const gap: usize = second == 0 ? 1 : 2;
+  const gap: usize = second === 0 ? 1 : 2;
   const blankLength: usize = keepBlankRows ? 0 : gap * (width - 1);
   let rows = 0;
   let rowStart = text;
@@ -48,41 +48,41 @@ export function splitRows(text: usize, length: i32, first: u8, second: u8, quote
     let marks = marksIn(base, delimiters, quotes) | (marksIn(base + 16, delimiters, quotes) << 16) | (marksIn(base + 32, delimiters, quotes) << 32) | (marksIn(base + 48, delimiters, quotes) << 48);
     if (end - base < 64) marks &= ((<u64>1) << (end - base)) - 1;
     let next = base + 64;
-    for (; marks != 0; marks &= marks - 1) {
+    for (; marks !== 0; marks &= marks - 1) {
       const at = base + <usize>ctz(marks);
       const mark = load<u8>(at);
       if (at < start) continue;
-      if (mark == first) {
-        if (second != 0 && load<u8>(at, 1) != second) {
-          if (second == SPACE && (load<u8>(at, 1) <= RETURN || load<u8>(at, 1) == quote || load<u8>(at, 1) == first)) return IRREGULAR;
+      if (mark === first) {
+        if (second !== 0 && load<u8>(at, 1) !== second) {
+          if (second === SPACE && (load<u8>(at, 1) <= RETURN || load<u8>(at, 1) === quote || load<u8>(at, 1) === first)) return IRREGULAR;
           continue;
         }
-        if (cell == lastCell) return IRREGULAR;
+        if (cell === lastCell) return IRREGULAR;
         store<u32>(cell, start);
         store<u32>(cell, at, 4);
         cell += 8;
         start = at + gap;
-      } else if (mark == quote) {
-        if (at != start) continue;
+      } else if (mark === quote) {
+        if (at !== start) continue;
         next = skipQuoted(at + 1, end, quote);
         if (next >= end) break;
         const after = load<u8>(next);
-        if (after != LINE_FEED && after != RETURN && (after != first || (second != 0 && load<u8>(next, 1) != second))) return IRREGULAR;
+        if (after !== LINE_FEED && after !== RETURN && (after !== first || (second !== 0 && load<u8>(next, 1) !== second))) return IRREGULAR;
         break;
       } else {
-        if (mark == RETURN && load<u8>(at, 1) != LINE_FEED) return IRREGULAR;
-        if (at != rowStart) {
-          if (cell != lastCell) return IRREGULAR;
+        if (mark === RETURN && load<u8>(at, 1) !== LINE_FEED) return IRREGULAR;
+        if (at !== rowStart) {
+          if (cell !== lastCell) return IRREGULAR;
           store<u32>(cell, start);
           store<u32>(cell, at, 4);
-          if (at - rowStart != blankLength) {
+          if (at - rowStart !== blankLength) {
             rows++;
             lastCell += (<usize>width) << 3;
           }
           cell = lastCell - ((<usize>(width - 1)) << 3);
         }
-        rowStart = start = at + (mark == RETURN ? 2 : 1);
-        if (rows == maxRows) {
+        rowStart = start = at + (mark === RETURN ? 2 : 1);
+        if (rows === maxRows) {
           next = end;
           break;
         }
@@ -102,18 +102,18 @@ export function copyCells(cells: usize, stride: i32, rows: i32, quote: u8, offse
   for (let row = 0; row < rows; row++, cells += stride) {
     const start = <usize>load<u32>(cells);
     const end = <usize>load<u32>(cells, 4);
-    if (end > start && load<u8>(start) == quote) {
+    if (end > start && load<u8>(start) === quote) {
       for (let at = start + 1; at < end - 1; at++) {
         const byte = load<u8>(at);
         store<u8>(to++, byte);
-        if (byte == quote) at++;
+        if (byte === quote) at++;
       }
     } else {
       for (let at: usize = 0; at < end - start; at += 16) v128.store(to + at, v128.load(start + at));
       to += end - start;
     }
     store<u8>(valid + row, end > start);
-    nulls += <i32>(end == start);
+    nulls += <i32>(end === start);
     store<i32>(offsets + ((<usize>row) << 2), <i32>(to - bytes), 4);
   }
   return nulls;

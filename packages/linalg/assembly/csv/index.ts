@@ -1,3 +1,3 @@
 // Kernels for tidy delimited text. Text needs 64 readable bytes after it and 16 before it.
 export { copyCells, splitRows } from './cells';
-export { narrowToIntegers, parseNumbers } from './numbers';
+export { fillTables, narrowToIntegers, parseNumbers } from './numbers';

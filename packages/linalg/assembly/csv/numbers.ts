@@ -16,6 +16,11 @@ const LETTER_E: u8 = 101;
 const LETTERS_NA: u16 = 0x414e;
 const LARGEST_EXACT_POWER = 22;
 
+// Offsets in the tables, after the powers of ten. The vector at LAST_LANES + n is a mask of the last n lanes.
+const LAST_LANES = 192;
+const VECTORS = 224;
+const INNER_CELL = 304;
+
 /** The upper 26 bits of a double, by Veltkamp's splitting. */
 function upperHalf(x: f64): f64 {
   const scaled = x * 134217729.0;
@@ -35,7 +40,7 @@ function divideExactly(whole: u64, power: f64): f64 {
   const error = qHigh * pHigh - product + qHigh * pLow + qLow * pHigh + qLow * pLow;
   const correction = (high - product - error + low) / power;
   const result = q + correction * (1 + 1e-12);
-  return result == q + correction * (1 - 1e-12) ? result : NaN;
+  return result === q + correction * (1 - 1e-12) ? result : NaN;
 }
 
 /** Parses an unsigned number that has an exponent or too many digits for one vector, and returns its kind. */
@@ -49,15 +54,15 @@ function parseLong(first: usize, end: usize, powers: usize, target: usize): i32 
     if (digit <= 9) {
       whole = 10 * whole + digit;
       digits += <i32>(digits > 0 || digit > 0);
-    } else if (load<u8>(at) == POINT && point == 0) point = at;
+    } else if (load<u8>(at) === POINT && point === 0) point = at;
     else break;
   }
-  if (at == first || point == first || point == at - 1 || end - first > 64 || (point == 0 && at == end)) return OTHER;
-  let scale = point == 0 ? 0 : <i32>(at - point) - 1;
+  if (at === first || point === first || point === at - 1 || end - first > 64 || (point === 0 && at === end)) return OTHER;
+  let scale = point === 0 ? 0 : <i32>(at - point) - 1;
   if (at < end) {
     const sign = load<u8>(at, 1);
-    if ((load<u8>(at) | 32) != LETTER_E) return OTHER;
-    at += sign == MINUS || sign == PLUS ? 2 : 1;
+    if ((load<u8>(at) | 32) !== LETTER_E) return OTHER;
+    at += sign === MINUS || sign === PLUS ? 2 : 1;
     if (at >= end || end - at > 3) return OTHER;
     let exponent = 0;
     for (; at < end; at++) {
@@ -65,80 +70,113 @@ function parseLong(first: usize, end: usize, powers: usize, target: usize): i32 
       if (digit > 9) return OTHER;
       exponent = 10 * exponent + digit;
     }
-    scale += sign == MINUS ? exponent : -exponent;
+    scale += sign === MINUS ? exponent : -exponent;
   }
-  if (point == 0) return UNPARSED_POWER;
+  if (point === 0) return UNPARSED_POWER;
   if (digits > 19 || scale < 0 || scale > LARGEST_EXACT_POWER) return UNPARSED_FRACTION;
   const value = divideExactly(whole, load<f64>(powers + (scale << 3)));
   store<f64>(target, value);
-  return value == value ? FRACTION : UNPARSED_FRACTION;
+  return isNaN(value) ? UNPARSED_FRACTION : FRACTION;
 }
 
-/** The number that 16 digits spell, one a lane. */
-function joinDigits(digits: v128): f64 {
-  const twos = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(0x0a01)), 8);
-  const fours = i32x4.dot_i16x8_s(twos, i32x4.splat(0x00010064));
-  const eights = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_s(fours, fours), i32x4.splat(0x00012710));
-  return <f64>(<i64>i32x4.extract_lane(eights, 0) * 100000000 + <i64>i32x4.extract_lane(eights, 1));
+/** The number that 16 digits spell, one a lane. The weights join them by twos, fours and eights. */
+function joinDigits(digits: v128, tens: v128, hundreds: v128, myriads: v128): f64 {
+  const fours = i32x4.dot_i16x8_s(i16x8.shr_u(i16x8.mul(digits, tens), 8), hundreds);
+  const eights = i64x2.extract_lane(i32x4.dot_i16x8_s(i16x8.narrow_i32x4_s(fours, fours), myriads), 0);
+  return <f64>((eights & 0xffffffff) * 100000000 + (eights >> 32));
+}
+
+/** Fills the 320 bytes that `parseNumbers` reads. Vectors that are loaded stay in registers, where constants do not. */
+export function fillTables(tables: usize): void {
+  let power: f64 = 1;
+  for (let i = 0; i <= LARGEST_EXACT_POWER; i++, power *= 10) store<f64>(tables + (i << 3), power);
+  v128.store(tables, i8x16.splat(0), LAST_LANES);
+  v128.store(tables, i8x16.splat(-1), LAST_LANES + 16);
+  v128.store(tables, i8x16.splat(ZERO), VECTORS);
+  v128.store(tables, i8x16.splat(9), VECTORS + 16);
+  v128.store(tables, i16x8.splat(0x0a01), VECTORS + 32);
+  v128.store(tables, i32x4.splat(0x00010064), VECTORS + 48);
+  v128.store(tables, i32x4.splat(0x00012710), VECTORS + 64);
+}
+
+/** Parses unquoted cells of at most 15 digits from `row` on, and returns the row of the first that is something else. */
+function parseShort(cells: usize, stride: i32, row: i32, rows: i32, tables: usize, kinds: usize, values: usize, exact: bool): i32 {
+  const zeros = v128.load(tables, VECTORS);
+  const nines = v128.load(tables, VECTORS + 16);
+  const tens = v128.load(tables, VECTORS + 32);
+  const hundreds = v128.load(tables, VECTORS + 48);
+  const myriads = v128.load(tables, VECTORS + 64);
+  const nothing = v128.load(tables, LAST_LANES);
+  for (cells += row * stride; row < rows; row++, cells += stride) {
+    const start = load<u32>(cells);
+    const end = load<u32>(cells, 4);
+    const negative = <u32>(load<u8>(start) === MINUS);
+    const first = start + negative;
+    const length = end - first;
+    if (length - 1 >= 16) break;
+    // The cell's last byte is in the last lane, and lanes before its first digit hold zeros.
+    let digits = v128.and(i8x16.sub(v128.load(end - 16), zeros), v128.load(tables + length, LAST_LANES));
+    const others = i8x16.bitmask(i8x16.eq(i8x16.min_u(digits, nines), digits)) ^ 0xffff;
+    const leadingZero = <u32>(load<u8>(first) === ZERO);
+    let decimals: u32 = 0;
+    if (others === 0) {
+      if ((leadingZero & <u32>(end - start > 1)) | <u32>(length === 16)) break;
+      store<u8>(kinds + row, WHOLE);
+      if (!exact && length >= 10) exact = true;
+    } else {
+      decimals = clz(others) - 16;
+      if (others & (others - 1) || decimals === 0 || decimals + 2 > length || load<u8>(end - decimals - 1) !== POINT) break;
+      // The next kind is FRACTION_OR_GROUPED.
+      store<u8>(kinds + row, FRACTION + (decimals === 3 ? <u32>(length <= 7) & (leadingZero ^ 1) : 0));
+    }
+    if (!exact) continue;
+    if (others !== 0) {
+      const moved = i8x16.shuffle(nothing, digits, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30);
+      digits = v128.bitselect(digits, moved, v128.load(tables + decimals, LAST_LANES));
+    }
+    // Both numbers are exact, so their quotient is correctly rounded.
+    const value = joinDigits(digits, tens, hundreds, myriads) / load<f64>(tables + (decimals << 3));
+    store<u64>(values + (row << 3), reinterpret<u64>(value) | ((<u64>negative) << 63));
+  }
+  return row;
+}
+
+/** Parses any other cell, and returns its kind. */
+function parseCell(start: usize, end: usize, quote: u8, tables: usize, target: usize): i32 {
+  store<f64>(target, 0);
+  if (end === start) return ABSENT;
+  if (load<u8>(start) === quote) {
+    const inner = tables + INNER_CELL;
+    store<u32>(inner, ++start);
+    store<u32>(inner, --end, 4);
+    if (parseShort(inner, 0, 0, 1, tables, inner + 8, target, true) === 1) return load<u8>(inner, 8);
+  }
+  if (end - start === 2 && load<u16>(start) === LETTERS_NA) return NOT_AVAILABLE;
+  const negative = load<u8>(start) === MINUS;
+  const kind = parseLong(start + <usize>negative, end, tables, target);
+  if (negative) store<f64>(target, -load<f64>(target));
+  return kind;
 }
 
 /**
- * Stores the kind and value of cells that are `stride` bytes apart, and adds to the count of each kind.
- * Returns false at the first cell of another kind. `powers` holds the doubles 10^0 to 10^22.
+ * Stores the kind and value of cells that are `stride` bytes apart, and adds to the count of each kind. Returns false
+ * at the first cell of another kind. Unless `exact`, only values that may not fit 32 bits are sure to be stored.
  */
-export function parseNumbers(cells: usize, stride: i32, rows: i32, quote: u8, powers: usize, kinds: usize, values: usize, counts: usize): bool {
-  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  const previousLanes = i8x16.sub(lanes, i8x16.splat(1));
-  let wholes = 0;
-  let fractions = 0;
-  for (let row = 0; row < rows; row++, cells += stride, values += 8) {
-    let start = <usize>load<u32>(cells);
-    let end = <usize>load<u32>(cells, 4);
-    let kind = ABSENT;
-    let value: f64 = 0;
-    if (end > start) {
-      if (load<u8>(start) == quote) {
-        start++;
-        end--;
-      }
-      const negative = <u32>(load<u8>(start) == MINUS);
-      const first = start + negative;
-      const length = <i32>(end - first);
-      // The cell's last byte is in the last lane, and lanes before its first digit hold zeros.
-      const bytes = v128.load(end - 16);
-      const inside = i8x16.gt_s(lanes, i8x16.splat(<i8>(15 - length)));
-      const digits = v128.and(i8x16.sub(bytes, i8x16.splat(ZERO)), inside);
-      const others = 0xffff ^ i8x16.bitmask(i8x16.eq(i8x16.min_u(digits, i8x16.splat(9)), digits));
-      const point = ctz(others);
-      const decimals = 15 - point;
-      const before = length - decimals - 1;
-      if (others == 0 && <u32>(length - 1) < 15) {
-        if (<i32>(load<u8>(first) == ZERO) & <i32>(end - start > 1)) return false;
-        value = joinDigits(digits);
-        kind = WHOLE;
-      } else if (length <= 16 && others == 1 << point && decimals > 0 && before > 0 && load<u8>(first + before) == POINT) {
-        const closed = v128.bitselect(digits, i8x16.swizzle(digits, previousLanes), i8x16.gt_s(lanes, i8x16.splat(<i8>point)));
-        // Both numbers are exact, so their quotient is correctly rounded.
-        value = joinDigits(closed) / load<f64>(powers + (decimals << 3));
-        // The next kind is FRACTION_OR_GROUPED.
-        kind = FRACTION + (<i32>(decimals == 3) & <i32>(before <= 3) & <i32>(load<u8>(first) != ZERO));
-      } else if (end - start == 2 && load<u16>(start) == LETTERS_NA) {
-        kind = NOT_AVAILABLE;
-      } else {
-        kind = length > 0 ? parseLong(first, end, powers, values) : OTHER;
-        if (kind == OTHER) return false;
-        value = load<f64>(values);
-      }
-      value = reinterpret<f64>(reinterpret<u64>(value) | ((<u64>negative) << 63));
-    }
-    store<f64>(values, value);
+export function parseNumbers(cells: usize, stride: i32, rows: i32, quote: u8, tables: usize, kinds: usize, values: usize, counts: usize, exact: bool): bool {
+  if (!exact) memory.fill(values, 0, rows << 3);
+  for (let row = 0; (row = parseShort(cells, stride, row, rows, tables, kinds, values, exact)) < rows; row++) {
+    const cell = cells + row * stride;
+    const kind = parseCell(load<u32>(cell), load<u32>(cell, 4), quote, tables, values + (row << 3));
+    if (kind === OTHER) return false;
     store<u8>(kinds + row, kind);
-    if (kind == WHOLE) wholes++;
-    else if (kind == FRACTION) fractions++;
-    else addCount(counts, kind, 1);
   }
-  addCount(counts, WHOLE, wholes);
-  addCount(counts, FRACTION, fractions);
+  let row = 0;
+  for (; row + 16 <= rows; row += 16) {
+    const kind = load<u8>(kinds + row);
+    if (i8x16.all_true(i8x16.eq(v128.load(kinds + row), i8x16.splat(kind)))) addCount(counts, kind, 16);
+    else for (let at = row; at < row + 16; at++) addCount(counts, load<u8>(kinds + at), 1);
+  }
+  for (; row < rows; row++) addCount(counts, load<u8>(kinds + row), 1);
   return true;
 }
 
@@ -153,7 +191,7 @@ export function narrowToIntegers(values: usize, kinds: usize, rows: i32, integer
     const value = load<f64>(values + ((<usize>row) << 3));
     const integer = <i32>value;
     store<i32>(integers + ((<usize>row) << 2), integer);
-    misfits |= <i32>(<f64>integer != value) & <i32>(load<u8>(kinds + row) == WHOLE);
+    misfits |= <i32>(<f64>integer !== value) & <i32>(load<u8>(kinds + row) === WHOLE);
   }
-  return misfits == 0;
+  return misfits === 0;
 }

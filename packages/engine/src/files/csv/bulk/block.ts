@@ -24,7 +24,7 @@ const MARGIN_BYTES = 64;
 const CELL_BYTES = 8;
 /** A byte that UTF-8 never uses. */
 const NO_QUOTE = 0xff;
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const TABLE_BYTES = 320;
 
 /** The byte that ends a line. */
 export const LINE_FEED = 10;
@@ -62,7 +62,7 @@ export class Block {
   readonly #quote: number;
   readonly #nullsLookPlain: boolean;
   readonly #cells: Uint32Array;
-  readonly #powers: Float64Array;
+  readonly #tables: number;
   readonly #numbers: PlainCells;
   readonly #integers: Int32Array;
   readonly #strings: { offsets: Int32Array; bytes: Uint8Array; valid: Uint8Array };
@@ -90,7 +90,7 @@ export class Block {
     this.length = used[0];
     this.numRows = rows >= skip && isUtf8(text.subarray(0, this.length)) ? rows - skip : -1;
     this.#cells = cells.subarray(2 * width * skip);
-    this.#powers = space.put(POWERS_OF_TEN);
+    this.#kernels.fillTables((this.#tables = space.empty(Uint8Array, TABLE_BYTES).byteOffset));
     const room = Math.max(0, this.numRows);
     this.#numbers = {
       kinds: space.empty(Uint8Array, room),
@@ -107,15 +107,25 @@ export class Block {
 
   /** A column's cells if all are plain numbers, empty or NA. They last until the next call. */
   numbers(column: number, values = this.#numbers.values): PlainCells | undefined {
+    return this.#parse(column, values, true);
+  }
+
+  /** As `numbers`, but only the values that may not fit 32 bits can be relied on. */
+  kinds(column: number): PlainCells | undefined {
+    return this.#parse(column, this.#numbers.values, false);
+  }
+
+  #parse(column: number, values: Float64Array, exact: boolean): PlainCells | undefined {
     const { kinds, counts } = this.#numbers;
     if (this.#nullsLookPlain) return undefined;
     counts.fill(0);
     const plain = this.#kernels.parseNumbers(
       ...this.#columnOf(column),
-      this.#powers.byteOffset,
+      this.#tables,
       kinds.byteOffset,
       values.byteOffset,
       counts.byteOffset,
+      exact,
     );
     return plain ? { kinds, values, counts } : undefined;
   }

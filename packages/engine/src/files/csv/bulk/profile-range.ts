@@ -60,7 +60,7 @@ function nextBlock(space: KernelSpace, file: BulkFile, offset: number, end: numb
 
 function addBlock(profiles: readonly ColumnProfile[], block: Block, firstRow: number): void {
   profiles.forEach((profile, column) => {
-    const cells = profile.isText ? undefined : block.numbers(column);
+    const cells = profile.isText ? undefined : block.kinds(column);
     if (!cells) return void profile.add(block.strings(column), firstRow);
     const narrow = cells.counts[WHOLE] === 0 || block.narrow(cells);
     profile.addNumbers(cells, narrow, firstRow, (row) => block.numberText(column, row));
