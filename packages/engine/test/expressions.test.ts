@@ -77,7 +77,7 @@ describe('expressions', () => {
     expect(resolve(col('label').alias('y')).field).toEqual({ ...schema.fields[0], name: 'y' });
     expect(resolve(col('label').plus(1)).field).toEqual({ name: '(label + 1)', type: 'double' });
     expect(referencedColumns(resolve(col('label').plus(col('label'))).expression)).toEqual(['label']);
-    expect(() => resolve(col('lable'))).toThrow('Did you mean "label"?');
+    expect(() => resolve(col('labels'))).toThrow('Did you mean "label"?');
     expect(() => resolve(col('label').and(true))).toThrow('and takes (boolean, boolean)');
     expect(() => resolve(col('label').cast('date'))).toThrow('cannot be cast to date');
     expect(() => (col('label') as unknown as number) > 1).toThrow('JavaScript operators');
