@@ -1,0 +1,89 @@
+// Every message between the driver and an executor.
+import type { MessagePort } from 'node:worker_threads';
+import type { PackedError } from '../errors.js';
+import type { Block } from '../memory/block.js';
+import type { Purpose } from '../memory/memory-manager.js';
+import type { Packed } from '../memory/packing.js';
+import type { Definition } from '../tasks/definition.js';
+
+/** How each task of a stage computes its result from the stage's inputs. */
+export type Recipe<Input> =
+  | { readonly kind: 'input'; readonly input: Input }
+  | { readonly kind: 'map'; readonly from: Recipe<Input>; readonly task: Definition; readonly args: unknown }
+  | { readonly kind: 'zip'; readonly from: readonly Recipe<Input>[] };
+
+/** A table of partitions. A task gets its entry's one value, or the list of them if it is grouped. */
+export interface InputTable {
+  readonly table: Block;
+  readonly grouped: boolean;
+}
+
+/** A stage's control words: its state, then for each task the shift that has claimed it, or 0. */
+export const Control = { STATE: 0, FIRST_CLAIM: 1, RUNNING: 0, STOPPED: 1, ABORTED: 2 } as const;
+
+/** One turn of one executor at a stage. It claims and runs tasks until none is left or its time is up. */
+export interface Shift {
+  readonly id: number;
+  readonly stage: number;
+  readonly numPartitions: number;
+  /** Task 0 computes this partition. */
+  readonly firstPartition: number;
+  readonly numTasks: number;
+  readonly control: Block;
+  /** A table whose one entry is the stage's recipe. */
+  readonly recipe: Block;
+  /** Whether the results are partitions, whose arrays must all be in blocks. */
+  readonly keep: boolean;
+  readonly millis: number;
+}
+
+/** A finished task. Its result names its blocks by id; times are milliseconds since 1970. */
+export interface TaskReport {
+  readonly partition: number;
+  readonly result: Packed<number>;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** What a shift did. */
+export interface ShiftReport {
+  readonly executor: number;
+  readonly tasks: readonly TaskReport[];
+  readonly failure?: { readonly partition: number; readonly error: PackedError };
+}
+
+/** An executor's first message: the line for its requests, and the word that it waits on for each answer. */
+export interface Greeting {
+  readonly kindlingExecutor: number;
+  readonly port: MessagePort;
+  readonly doorbell: Int32Array;
+}
+
+/** What an executor asks for and waits for. A block belongs to its `shift`, or with 0 to the executor. */
+export type Question =
+  | { readonly kind: 'allocate'; readonly bytes: number; readonly purpose: Purpose; arena: number; shift: number }
+  | { readonly kind: 'arena'; readonly arena: number }
+  | { readonly kind: 'spillFile' };
+
+/** What the driver gives for each question. */
+export interface Answers {
+  readonly allocate: Block;
+  readonly arena: WebAssembly.Memory;
+  readonly spillFile: number;
+}
+
+/** The driver's reply to a question. */
+export type Reply = { readonly answer: Answers[keyof Answers] } | { readonly error: PackedError };
+
+/** What an executor tells the driver without waiting. */
+export type Notice =
+  | { readonly kind: 'free'; readonly blocks: readonly number[]; readonly shift: number }
+  | { readonly kind: 'log'; readonly level: 'debug' | 'info' | 'warn' | 'error'; readonly message: string };
+
+/** Marks a thread's `workerData` as an executor's. */
+export const EXECUTOR_MARK = 'kindling-executor';
+
+/** A clock that all threads share. */
+export function now(): number {
+  return performance.timeOrigin + performance.now();
+}

@@ -1,0 +1,128 @@
+import { EventEmitter } from 'node:events';
+import { workerData } from 'node:worker_threads';
+import type { TypedArray, TypedArrayType } from '@kindling/linalg';
+import { arrowSource, isArrowData, type ArrowData } from '../arrow/arrow-source.js';
+import type { Batch } from '../columns/column-data.js';
+import { Broadcast } from '../datasets/broadcast.js';
+import { Dataset } from '../datasets/dataset.js';
+import { SchemaError, SessionError } from '../errors.js';
+import { EXECUTOR_MARK } from '../executor/protocol.js';
+import { DataFrame } from '../frames/data-frame.js';
+import { MemoryManager, type MemoryUsage } from '../memory/memory-manager.js';
+import { quote } from '../messages.js';
+import { Planner } from '../plan/planner.js';
+import type { Source } from '../plan/source.js';
+import type { SessionEvents } from '../scheduler/events.js';
+import { ExecutorPool, type SessionLogger } from '../scheduler/executor-pool.js';
+import { Scheduler } from '../scheduler/scheduler.js';
+import type { Field } from '../types/data-type.js';
+import { settingsOf, type SessionOptions, type Settings } from './options.js';
+import { rowsSource } from './rows-source.js';
+
+/** A driver and its executors. Any number of jobs may share one, and an idle one does not keep the process alive. */
+export class Session implements AsyncDisposable {
+  /** The number of executor threads. */
+  readonly workers: number;
+  readonly timeZone: string;
+  /** @internal */
+  readonly settings: Settings;
+  /** @internal */
+  readonly scheduler: Scheduler;
+  /** @internal */
+  readonly planner: Planner;
+
+  private constructor(settings: Settings, scheduler: Scheduler) {
+    this.workers = settings.workers;
+    this.timeZone = settings.timeZone;
+    this.settings = settings;
+    this.scheduler = scheduler;
+    this.planner = new Planner(settings.partitions);
+  }
+
+  /** Starts a session. */
+  static async create(options: SessionOptions = {}): Promise<Session> {
+    if (workerData === EXECUTOR_MARK) {
+      throw new SessionError(
+        'An executor imported a module that creates a session. Define tasks in a module of their own.',
+      );
+    }
+    const settings = await settingsOf(options);
+    const memory = new MemoryManager(settings.memoryLimit, settings.tempFolder, options.arenaBytes);
+    const pool = await ExecutorPool.start(settings.workers, memory, settings.logger);
+    return new Session(settings, new Scheduler(memory, pool, new EventEmitter(), settings.logger));
+  }
+
+  /** @internal */
+  get logger(): SessionLogger {
+    return this.settings.logger;
+  }
+
+  /** The shared memory in use, in bytes. */
+  get memory(): MemoryUsage {
+    return this.scheduler.memory.usage;
+  }
+
+  /** A DataFrame of plain objects. Without a schema, numbers are doubles and bigints are longs. */
+  fromRows(rows: readonly object[], schema?: readonly Field[]): DataFrame {
+    return this.fromSource(rowsSource(rows, schema));
+  }
+
+  /** A DataFrame of an Arrow table or record batch. */
+  fromArrow(data: ArrowData): DataFrame {
+    if (!isArrowData(data))
+      throw new SchemaError(`fromArrow takes an Arrow table or record batch, not ${quote(data)}.`);
+    return this.fromSource(arrowSource(data, this.timeZone));
+  }
+
+  /** @internal */
+  fromSource(source: Source): DataFrame {
+    this.scheduler.checkOpen();
+    return new DataFrame(this, { kind: 'source', fields: source.fields, source });
+  }
+
+  /** A DataFrame of the batches that a dataset computes. @internal */
+  fromPartitions(dataset: Dataset<Batch>, fields: readonly Field[]): DataFrame {
+    return new DataFrame(this, { kind: 'dataset', fields, dataset });
+  }
+
+  /** A dataset with one partition for each item. */
+  parallelize<Item>(items: readonly Item[]): Dataset<Item> {
+    return Dataset.ofItems(this.scheduler, items);
+  }
+
+  /** Copies a value into shared memory once, for every task to read. */
+  broadcast<Value>(value: Value): Broadcast<Value> {
+    return Broadcast.of(this.scheduler, value);
+  }
+
+  /** A shared array of zeros that tasks may write, each in a range of its own. @internal */
+  allocate<T extends TypedArray>(type: TypedArrayType<T>, length: number): Broadcast<T> {
+    return Broadcast.zeros(this.scheduler, type, length);
+  }
+
+  /** Listens to stages and tasks. A listener that throws fails the stage. */
+  on<Name extends keyof SessionEvents>(name: Name, listener: (...event: SessionEvents[Name]) => void): this {
+    this.scheduler.events.on(name, listener as never);
+    return this;
+  }
+
+  /** Undoes `on`. */
+  off<Name extends keyof SessionEvents>(name: Name, listener: (...event: SessionEvents[Name]) => void): this {
+    this.scheduler.events.off(name, listener as never);
+    return this;
+  }
+
+  /** Ends one executor's thread as a crash would, and says whether there was one to end. @internal */
+  killExecutor(executor = 0): boolean {
+    return this.scheduler.pool.kill(executor);
+  }
+
+  /** Fails any running job, ends the executors, and frees all memory. Models stay usable. */
+  close(): Promise<void> {
+    return this.scheduler.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

@@ -1,0 +1,63 @@
+import { DataError, baseKernels } from '../../../dist/linalg.js';
+import { columnOf, defineAggregator, defineTask, doublesOf } from '../../../dist/engine.js';
+
+const task = (name, run) => defineTask(import.meta.url, name, run);
+
+export const identity = task('identity', (partition) => partition);
+export const describe = task('describe', (item, args, { partition, numPartitions }) => [
+  item,
+  args,
+  partition,
+  numPartitions,
+]);
+export const ramp = task('ramp', (start, length) => Float64Array.from({ length }, (_, i) => start + i));
+export const firstOf = task('firstOf', (values) => values.subarray(0, 1));
+export const lookUp = task('lookUp', (index, table, context) => context.read(table).values[index]);
+export const mark = task('mark', (index, cells, context) => {
+  const space = context.workspace();
+  space.borrow(context.read(cells).subarray(index, index + 1))[0] = index + 1;
+});
+export const say = task('say', (message, _, context) => context.log('warn', message));
+
+export const doubleInKernel = task('doubleInKernel', (values, _, context) => {
+  const space = context.workspace(values);
+  const here = space.put(values);
+  const doubled = space.output(Float64Array, values.length);
+  doubled.set(values);
+  space.kernels(baseKernels).addInto(doubled.byteOffset, here.byteOffset, values.length);
+  return { doubled, inPlace: here === values };
+});
+
+export const failFrom = task('failFrom', (item, { first, typed }) => {
+  if (item < first) return item;
+  throw typed ? new DataError(`bad ${item}`) : new RangeError(`bad ${item}`);
+});
+
+/** Ends its thread the first `times` that it meets the item `on`. */
+export const crash = task('crash', (item, { on, times, counter }, context) => {
+  context.workspace().output(Float64Array, 100_000);
+  if (item === on && context.read(counter)[0]++ < times) process.exit(9);
+  return item;
+});
+
+export const spin = task('spin', (_, started, context) => {
+  Atomics.store(context.read(started), 0, 1);
+  for (;;) context.checkAborted();
+});
+
+export const sum = defineAggregator(import.meta.url, 'sum', {
+  add: (values) => values,
+  merge: (left, right) => left.map((value, i) => value + right[i]),
+});
+
+export const brackets = defineAggregator(import.meta.url, 'brackets', {
+  add: (name, padding) => ({ name, padding: new Uint8Array(padding) }),
+  merge: (left, right) => ({ name: `(${left.name} ${right.name})`, padding: left.padding }),
+});
+
+export const columnSum = defineAggregator(import.meta.url, 'columnSum', {
+  add: (batch, name) => doublesOf(columnOf(batch, name)).reduce((total, value) => total + value, 0),
+  merge: (left, right) => left + right,
+});
+
+export const sizeOf = task('sizeOf', (batch) => batch.numRows);

@@ -1,0 +1,178 @@
+import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
+import { AbortError, Session, SessionError, TaskError } from '@kindling/engine';
+import { DataError, ParamError } from '@kindling/linalg';
+import { afterAll, afterEach, describe, expect, test } from 'vitest';
+import * as tasks from './dataset.tasks.js';
+
+const upTo = (length) => Array.from({ length }, (_, i) => i);
+const logged = [];
+const record = (...line) => logged.push(line);
+const session = await Session.create({ workers: 2, logger: { debug() {}, info: record, warn: record, error: record } });
+afterAll(() => session.close());
+// Each executor may keep a megabyte of scratch.
+afterEach(() => expect.poll(() => session.memory.used).toBeLessThanOrEqual(2 * 2 ** 20));
+
+describe('mapPartitions', () => {
+  test('gives each task its item, the arguments and its place', async () => {
+    const results = await session.parallelize(['a', 'b']).mapPartitions(tasks.describe, { n: 1n }).collect();
+    expect(results).toEqual([
+      ['a', { n: 1n }, 0, 2],
+      ['b', { n: 1n }, 1, 2],
+    ]);
+  });
+
+  test.each([0, 3, 50_000])('carries arrays of %i items both ways, as copies', async (length) => {
+    const items = upTo(5).map((i) => ({
+      ints: new Int16Array(length).fill(i),
+      map: new Map([[i, new Float64Array(length).fill(0.5)]]),
+    }));
+    const results = await session.parallelize(items).mapPartitions(tasks.identity).collect();
+    expect(Buffer.from(results[4].ints.buffer).equals(Buffer.from(items[4].ints.buffer))).toBe(true);
+    expect(results.map(({ map }, i) => map.get(i).reduce((a, b) => a + b, 0))).toEqual(Array(5).fill(length / 2));
+    expect(results[0].ints.buffer).toBeInstanceOf(ArrayBuffer);
+  });
+
+  test('fuses neighbouring steps into one stage, and reports it', async () => {
+    const events = { stageStart: [], taskEnd: [], stageEnd: [] };
+    const listeners = Object.entries(events).map(([name, list]) => [name, (event) => list.push(event)]);
+    for (const [name, listener] of listeners) session.on(name, listener);
+    const left = session.parallelize([1, 2, 3]).mapPartitions(tasks.ramp, 2);
+    const results = await left
+      .zip(session.parallelize([7, 8, 9]))
+      .mapPartitions(tasks.identity)
+      .collect();
+    for (const [name, listener] of listeners) session.off(name, listener);
+    expect(results[2]).toEqual([Float64Array.of(3, 4), 9]);
+    expect(events.stageStart).toMatchObject([{ name: 'identity', numTasks: 3 }]);
+    expect(events.taskEnd.map((event) => event.partition).toSorted()).toEqual([0, 1, 2]);
+    expect(events.stageEnd[0].end).toBeGreaterThanOrEqual(events.stageStart[0].start);
+  });
+
+  test('passes a task’s log line to the logger as text', async () => {
+    await session.parallelize(['100%d']).mapPartitions(tasks.say).collect();
+    await expect.poll(() => logged.at(-1)?.slice(1)).toEqual(['%s', '100%d']);
+  });
+
+  test('refuses what cannot cross threads', async () => {
+    const items = session.parallelize([1]);
+    expect(() => items.mapPartitions((x) => x)).toThrow(/defineTask/);
+    await expect(items.mapPartitions(tasks.identity, () => 1).collect()).rejects.toThrow(ParamError);
+    await expect(items.zip(session.parallelize([1, 2])).collect()).rejects.toThrow(/1 and 2/);
+  });
+});
+
+describe('cache', () => {
+  test('keeps arrays where kernels read them in place, and shares what passes through', async () => {
+    using ramps = await session.parallelize([0, 10]).mapPartitions(tasks.ramp, 500_000).cache();
+    const { used } = session.memory;
+    using same = await ramps.mapPartitions(tasks.identity).cache();
+    expect(session.memory.used - used).toBeLessThan(10_000);
+    ramps.unpersist();
+    const [, { doubled, inPlace }] = await same.mapPartitions(tasks.doubleInKernel).collect();
+    expect([doubled[0], doubled.at(-1), inPlace]).toEqual([20, 1_000_018, true]);
+    await expect(ramps.collect()).rejects.toThrow(SessionError);
+  });
+
+  test('does not keep a large block alive for a small part of it', async () => {
+    const ramps = await session.parallelize([5]).mapPartitions(tasks.ramp, 1_000_000).cache();
+    using firsts = await ramps.mapPartitions(tasks.firstOf).cache();
+    ramps.unpersist();
+    await expect.poll(() => session.memory.used).toBeLessThan(3 * 2 ** 20);
+    expect(await firsts.collect()).toEqual([Float64Array.of(5)]);
+  });
+});
+
+describe('broadcast', () => {
+  test('is read by every task until it is released', async () => {
+    const table = session.broadcast({ values: Int32Array.of(5, 6, 7) });
+    const lookUps = session.parallelize([2, 0]).mapPartitions(tasks.lookUp, table);
+    expect(await lookUps.collect()).toEqual([7, 5]);
+    table.unpersist();
+    await expect(lookUps.collect()).rejects.toThrow(/released/);
+    expect(() => table.value).toThrow(SessionError);
+  });
+
+  test('an allocated array starts as zeros and takes each task’s writes', async () => {
+    using cells = session.allocate(Int32Array, 4);
+    await session.parallelize([0, 2]).mapPartitions(tasks.mark, cells).collect();
+    expect([...cells.value]).toEqual([1, 0, 3, 0]);
+  });
+});
+
+describe('treeAggregate', () => {
+  test.each([
+    [1, '((((a b) c) d) e)'],
+    [2, '(((a b) c) (d e))'],
+    [3, '(((a b) (c d)) e)'],
+  ])('merges in a fixed order at depth %i, on the driver or on executors', async (depth, expected) => {
+    for (const padding of [0, 2 ** 20]) {
+      const { name } = await session.parallelize([...'abcde']).treeAggregate(tasks.brackets, padding, { depth });
+      expect(name).toBe(expected);
+    }
+  });
+
+  test('gives a sum that outlives the partials', async () => {
+    const total = await session.parallelize([3]).mapPartitions(tasks.ramp, 100_000).treeAggregate(tasks.sum);
+    await session.parallelize([9]).mapPartitions(tasks.ramp, 100_000).collect();
+    expect([total[0], total.at(-1)]).toEqual([3, 100_002]);
+  });
+});
+
+describe('failures', () => {
+  test('an error keeps its class, and is the lowest partition’s', async () => {
+    const failing = (typed) =>
+      session.parallelize(upTo(40)).mapPartitions(tasks.failFrom, { first: 7, typed }).collect();
+    const error = await failing(true).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(DataError);
+    expect(error).toMatchObject({ code: 'INVALID_DATA', message: 'bad 7' });
+    await expect(failing(false)).rejects.toThrow(new TaskError('Task failFrom on partition 7 failed: bad 7'));
+  });
+
+  test('a task whose executor dies runs again', async () => {
+    using counter = session.allocate(Int32Array, 1);
+    const lost = once(session.scheduler.events, 'executorLost');
+    const results = await session
+      .parallelize(upTo(9))
+      .mapPartitions(tasks.crash, { on: 4, times: 3, counter })
+      .collect();
+    expect(results).toEqual(upTo(9));
+    expect((await lost)[0].reason).toMatch(/code: 9/);
+  });
+
+  test('a task that always ends its executor fails its job alone, after four tries', async () => {
+    using counter = session.allocate(Int32Array, 1);
+    const doomed = session.parallelize(upTo(3)).mapPartitions(tasks.crash, { on: 1, times: 99, counter }).collect();
+    const healthy = session.parallelize(upTo(50)).mapPartitions(tasks.identity).collect();
+    await expect(doomed).rejects.toThrow(/crash on partition 1 lost its executor 4 times.*code: 9/);
+    expect(counter.value[0]).toBe(4);
+    expect(await healthy).toEqual(upTo(50));
+  });
+
+  test('an abort stops running tasks and leaves the session usable', async () => {
+    using started = session.allocate(Int32Array, 1);
+    const controller = new AbortController();
+    const running = session
+      .parallelize(upTo(4))
+      .mapPartitions(tasks.spin, started)
+      .collect({ signal: controller.signal });
+    while (started.value[0] === 0) await setTimeout(5);
+    controller.abort();
+    await expect(running).rejects.toThrow(AbortError);
+    expect(await session.parallelize([1]).mapPartitions(tasks.identity).collect()).toEqual([1]);
+  });
+
+  test('closing a session fails its jobs and refuses new ones', async () => {
+    const other = await Session.create({ workers: 1 });
+    const started = other.allocate(Int32Array, 1);
+    const running = other
+      .parallelize([1])
+      .mapPartitions(tasks.spin, started)
+      .collect()
+      .catch((error) => error);
+    while (started.value[0] === 0) await setTimeout(5);
+    await other.close();
+    expect(await running).toBeInstanceOf(SessionError);
+    await expect(other.parallelize([1]).collect()).rejects.toThrow(/closed/);
+  });
+});
