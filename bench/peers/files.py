@@ -9,7 +9,7 @@ BLOCK_ROWS = 100_000
 
 
 def make_numeric_csv(folder, params):
-    """An id, a label, three counts and 15 measurements: about 150 bytes a row."""
+    """An id, a label, three counts and 15 measurements: about 160 bytes a row."""
     random = np.random.default_rng(5)
     options = pa.csv.WriteOptions(quoting_header="none")
     writer = None
@@ -26,8 +26,7 @@ def make_numeric_csv(folder, params):
 
 def pandas_csv(context):
     run = lambda: pd.read_csv(context.folder / "data.csv")
-    return {"warm": lambda: pd.read_csv(context.folder / "data.csv", nrows=BLOCK_ROWS), "run": run,
-            "quality": lambda frame: {"rows": len(frame)}}
+    return {"warm": run, "run": run, "quality": lambda frame: {"rows": len(frame)}}
 
 
 def pyarrow_parquet(context):

@@ -47,3 +47,5 @@ export * from './scheduler/events.js';
 export type { SessionLogger } from './scheduler/executor-pool.js';
 export type { LogLevel, SessionOptions } from './session/options.js';
 export * from './session/session.js';
+export * from './files/data-frame-reader.js';
+export type { BaseReadOptions, CsvReadOptions, FileFormat, JsonReadOptions, LibsvmReadOptions, ReadOptions, TextReadOptions } from './files/options.js';

@@ -7,12 +7,12 @@ import { KindlingError, MemoryError, ParamError } from '@kindling/linalg';
 import { batchOf, type Batch } from '../columns/column-data.js';
 import { concatBatches } from '../columns/concat.js';
 import { batchFromRows } from '../columns/from-values.js';
-import { localToInstants } from '../columns/local-time.js';
 import { sliceBatch } from '../columns/take.js';
 import { messageOf, throwIfAborted } from '../errors.js';
 import { quote } from '../messages.js';
 import type { Field } from '../types/data-type.js';
-import { duckdb, type Connection, type Database, type PreparedStatement, type Result } from './bindings.js';
+import { duckdb, type Connection, type Database, type DataChunk, type PreparedStatement, type Result } from './bindings.js';
+import { canGather, gather } from './gather.js';
 import type { VectorReader } from './read-scalars.js';
 import { readVector, vectorReader } from './read-vector.js';
 import { sqlColumns, sqlName, sqlString } from './sql-text.js';
@@ -30,8 +30,6 @@ export interface ConnectionOptions {
   readonly timeZone?: string;
   /** Interrupts whatever is running. */
   readonly signal?: AbortSignal;
-  /** With false, a query that fails in mid-stream is not run again to learn why. */
-  readonly explainsLateErrors?: boolean;
   /** Makes the error to throw from DuckDB's own message. A ParamError by default. */
   readonly toError?: (message: string) => KindlingError;
 }
@@ -40,6 +38,8 @@ export interface ConnectionOptions {
 export interface QueryResult {
   readonly fields: Field[];
   readonly batches: AsyncIterable<Batch>;
+  /** Instead of `batches`: faster ones, of this many rows if the columns are flat, each valid only until the next. */
+  inBatchesOf(rows: number): AsyncIterable<Batch>;
 }
 
 let database: Promise<Database> | undefined;
@@ -85,11 +85,21 @@ function bindAll(statement: PreparedStatement, params: SqlParams): void {
   }
 }
 
+async function* batchesOf(chunks: AsyncIterable<DataChunk>, fields: readonly Field[], readers: readonly VectorReader[]): AsyncGenerator<Batch> {
+  const api = duckdb();
+  for await (const chunk of chunks) {
+    const numRows = api.data_chunk_get_size(chunk);
+    const columns = readers.map((reader, i) => readVector(reader, api.data_chunk_get_vector(chunk, i), numRows));
+    yield batchOf(fields, columns, numRows);
+  }
+}
+
 /** One connection to the process's in-memory database. It runs one statement at a time, and its tables are its own. */
 export class DuckConnection {
   readonly #connection: Connection;
   readonly #options: ConnectionOptions;
   readonly #tables: string[] = [];
+  #fetching: Promise<unknown> | undefined;
   readonly #interrupt = (): void => duckdb().interrupt(this.#connection);
 
   private constructor(connection: Connection, options: ConnectionOptions) {
@@ -126,16 +136,17 @@ export class DuckConnection {
     const api = duckdb();
     const result = await this.#execute(sql, params, api.execute_prepared_streaming);
     const names = Array.from({ length: api.column_count(result) }, (_, i) => api.column_name(result, i));
-    const fromLocal = (micros: BigInt64Array): BigInt64Array =>
-      localToInstants(micros, this.#options.timeZone ?? 'UTC');
-    const readers = names.map((name, i) => vectorReader(api.column_logical_type(result, i), { name, fromLocal }));
+    const { timeZone = 'UTC' } = this.#options;
+    const readers = names.map((name, i) => vectorReader(api.column_logical_type(result, i), { name, timeZone }));
     const fields = names.map((name, i) => ({ name, type: readers[i].type }));
     // The bindings keep back the message of an error in mid-stream. Running the query whole brings it out.
     const fail = async (): Promise<never> => {
-      if (this.#options.explainsLateErrors !== false) await this.#execute(sql, params, api.execute_prepared);
+      await this.#execute(sql, params, api.execute_prepared);
       return this.#guard(() => Promise.reject(new Error('The query failed part of the way through.')));
     };
-    return { fields, batches: this.#stream(result, fields, readers, fail) };
+    const chunks = this.#chunksOf(result, fail);
+    const batches = batchesOf(chunks, fields, readers);
+    return { fields, batches, inBatchesOf: (rows) => (canGather(readers) ? gather(chunks, fields, readers, rows) : batches) };
   }
 
   /** Runs one SELECT and gathers its rows in one batch. */
@@ -180,6 +191,7 @@ export class DuckConnection {
   /** Ends any running query and frees the tables now, as the collector does not know their size. */
   async close(): Promise<void> {
     this.#options.signal?.removeEventListener('abort', this.#interrupt);
+    await this.#fetching;
     const drops = this.#tables.map((name) => `DROP TABLE IF EXISTS temp.main.${sqlName(name)};`);
     await duckdb().query(this.#connection, `SELECT 1; ${drops.join('')}`);
     duckdb().disconnect_sync(this.#connection);
@@ -201,22 +213,22 @@ export class DuckConnection {
     });
   }
 
-  async *#stream(
-    result: Result,
-    fields: readonly Field[],
-    readers: readonly VectorReader[],
-    fail: () => Promise<never>,
-  ): AsyncGenerator<Batch> {
+  /** Each chunk is fetched while the one before it is read. */
+  async *#chunksOf(result: Result, fail: () => Promise<never>): AsyncGenerator<DataChunk> {
     const api = duckdb();
-    for (;;) {
-      const chunk = await this.#guard(() => api.fetch_chunk(result));
-      const numRows = chunk ? api.data_chunk_get_size(chunk) : 0;
-      if (!chunk || numRows === 0)
-        return api.result_return_type(result) === api.ResultType.INVALID ? fail() : undefined;
-      const columns = readers.map((reader, i) => readVector(reader, api.data_chunk_get_vector(chunk, i), numRows));
+    const fetch = (): Promise<DataChunk | null> => {
+      const fetching = this.#guard(() => api.fetch_chunk(result));
+      this.#fetching = fetching.catch(() => {});
+      return fetching;
+    };
+    for (let next = fetch(); ; ) {
+      const chunk = await next;
+      if (!chunk || api.data_chunk_get_size(chunk) === 0) break;
+      next = fetch();
+      yield chunk;
       api.data_chunk_reset(chunk);
-      yield batchOf(fields, columns, numRows);
     }
+    if (api.result_return_type(result) === api.ResultType.INVALID) await fail();
   }
 
   async #guard<T>(call: () => T | Promise<T>): Promise<T> {

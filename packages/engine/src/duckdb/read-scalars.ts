@@ -2,6 +2,7 @@
 import type { TypedArray, TypedArrayType } from '@kindling/linalg';
 import type { ColumnData, PrimitiveColumn } from '../columns/column-data.js';
 import { decimalsToDoubles, formatClock, narrowToLongs, ticksToMicros } from '../columns/conversions.js';
+import { localToInstants } from '../columns/local-time.js';
 import { stringColumn } from '../columns/strings.js';
 import { SchemaError } from '../errors.js';
 import { quote } from '../messages.js';
@@ -12,14 +13,15 @@ import { readStrings } from './read-strings.js';
 /** Copies vectors of one DuckDB type into columns of `type`. */
 export interface VectorReader {
   readonly type: DataType;
+  /** Whether the values need no conversion, only copying. */
+  readonly asStored?: boolean;
   read(vector: DuckVector, length: number, valid: Uint8Array | undefined): ColumnData;
 }
 
 /** What a reader knows of the column that it reads. */
 export interface ReadContext {
   readonly name: string;
-  /** Turns times on a wall clock into instants. */
-  readonly fromLocal: (micros: BigInt64Array) => BigInt64Array;
+  readonly timeZone: string;
 }
 
 /** A view of a vector's memory, which lasts only as long as its chunk. */
@@ -89,10 +91,10 @@ function decimalReader(logical: LogicalType): VectorReader {
 }
 
 /** The reader for a type that has no children. */
-export function scalarReader(id: TypeId, logical: LogicalType, { name, fromLocal }: ReadContext): VectorReader {
+export function scalarReader(id: TypeId, logical: LogicalType, { name, timeZone }: ReadContext): VectorReader {
   const { Type } = duckdb();
   const same = (type: PrimitiveColumn['type'], stored: TypedArrayType<TypedArray>): VectorReader =>
-    primitive(type, (vector, length) => viewOf(vector, stored, length).slice());
+    ({ ...primitive(type, (vector, length) => viewOf(vector, stored, length).slice()), asStored: true });
   const widened = (stored: TypedArrayType<Int8Array | Uint8Array | Int16Array | Uint16Array>): VectorReader =>
     primitive('integer', (vector, length) => new Int32Array(viewOf(vector, stored, length)));
   const narrowed = (words: number, signed: boolean): VectorReader =>
@@ -101,10 +103,11 @@ export function scalarReader(id: TypeId, logical: LogicalType, { name, fromLocal
     );
   const local = (perSecond: number): VectorReader =>
     primitive('timestamp', (vector, length) =>
-      fromLocal(ticksToMicros(viewOf(vector, BigInt64Array, length).slice(), perSecond)),
+      localToInstants(ticksToMicros(viewOf(vector, BigInt64Array, length).slice(), perSecond), timeZone),
     );
   const bytes = (type: 'string' | 'binary'): VectorReader => ({
     type,
+    asStored: true,
     read: (vector, length, valid) => readStrings(type, vector, length, valid),
   });
   const readers: Partial<Record<TypeId, () => VectorReader>> = {
@@ -128,7 +131,7 @@ export function scalarReader(id: TypeId, logical: LogicalType, { name, fromLocal
     [Type.TIMESTAMP_TZ]: () => same('timestamp', BigInt64Array),
     [Type.TIMESTAMP_S]: () => local(1),
     [Type.TIMESTAMP_MS]: () => local(1e3),
-    [Type.TIMESTAMP]: () => local(1e6),
+    [Type.TIMESTAMP]: () => (timeZone === 'UTC' ? same('timestamp', BigInt64Array) : local(1e6)),
     [Type.TIMESTAMP_NS]: () => local(1e9),
     [Type.VARCHAR]: () => bytes('string'),
     [Type.BLOB]: () => bytes('binary'),

@@ -36,7 +36,8 @@ const READERS: Record<
   text: readText,
 };
 
-const ANY_FORMAT_RULES = Object.assign({ format: oneOf(FILE_FORMATS) }, ...Object.values(READ_RULES));
+/** The options that one format or another takes. */
+export const ANY_FORMAT_RULES = Object.assign({ format: oneOf(FILE_FORMATS) }, ...Object.values(READ_RULES));
 const NULL_PARTITION = '__HIVE_DEFAULT_PARTITION__';
 
 /** The longest that a scan keeps the event loop waiting, in milliseconds, when its batches are ready at once. */
@@ -105,8 +106,12 @@ export async function openFiles(
   executors?: Executors,
 ): Promise<OpenedFiles> {
   checkOptions('read.file', options, ANY_FORMAT_RULES);
+  return openFound(await findFiles(paths, options.signal), options, timeZone, executors);
+}
+
+/** As `openFiles`, once the files are known. */
+export async function openFound(found: readonly FoundFile[], options: ReadOptions, timeZone: string, executors?: Executors): Promise<OpenedFiles> {
   const { format: given, ...own } = options;
-  const found = await findFiles(paths, own.signal);
   const files = found.map(({ file }) => file);
   const format = given ?? (await detectFormat(files[0], own));
   checkOptions(`read.${format}`, own, READ_RULES[format]);

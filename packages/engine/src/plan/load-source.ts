@@ -1,7 +1,8 @@
 import type { Batch } from '../columns/column-data.js';
 import { batchFromRows } from '../columns/from-values.js';
 import { sliceBatch } from '../columns/take.js';
-import type { Job } from '../datasets/job.js';
+import { Dataset } from '../datasets/dataset.js';
+import { Job } from '../datasets/job.js';
 import { throwIfAborted } from '../errors.js';
 import { encode } from '../memory/packing.js';
 import { discard, storePartition, type Stored } from '../memory/store.js';
@@ -29,6 +30,13 @@ export async function loadSource(job: Job, source: Source, request: LoadRequest)
   const { numRows: known } = source;
   const wanted = known === undefined ? PARTITION_ROWS : defaultCounts(known, partitions)[0];
   const batchRows = wanted > MAX_BATCH_ROWS ? PARTITION_ROWS : Math.max(1, wanted);
+  if (source.split && known !== undefined && limit === undefined && columns.length > 0) {
+    const { task, items, args } = await source.split({ columns, batchRows, signal: job.signal });
+    const parts = Dataset.ofItems(job.scheduler, items as never[]).mapPartitions(task, args as never);
+    using reading = new Job(job.scheduler, job.signal);
+    using batches = await reading.materialize(await parts.open(reading));
+    return await regroup(job, batches, defaultCounts(known, partitions));
+  }
   const values: Stored[] = [];
   const keep = async (batch: Batch): Promise<void> => {
     job.scheduler.checkOpen();

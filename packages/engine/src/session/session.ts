@@ -7,6 +7,7 @@ import { Broadcast } from '../datasets/broadcast.js';
 import { Dataset } from '../datasets/dataset.js';
 import { SchemaError, SessionError } from '../errors.js';
 import { EXECUTOR_MARK } from '../executor/protocol.js';
+import { DataFrameReader } from '../files/data-frame-reader.js';
 import { DataFrame } from '../frames/data-frame.js';
 import { MemoryManager, type MemoryUsage } from '../memory/memory-manager.js';
 import { quote } from '../messages.js';
@@ -60,6 +61,11 @@ export class Session implements AsyncDisposable {
   /** The shared memory in use, in bytes. */
   get memory(): MemoryUsage {
     return this.scheduler.memory.usage;
+  }
+
+  /** Reads files and streams. */
+  get read(): DataFrameReader {
+    return new DataFrameReader(this);
   }
 
   /** A DataFrame of plain objects. Without a schema, numbers are doubles and bigints are longs. */

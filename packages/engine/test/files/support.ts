@@ -1,12 +1,13 @@
-// Reads and writes small files with no session.
+// Reads and writes small files, with and without a session.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { batchFromRows, DataFrameWriter, openFiles, rowsOf, Schema, typeName } from '@kindling/engine';
+import { batchFromRows, DataFrameWriter, openFiles, rowsOf, Schema, Session, typeName } from '@kindling/engine';
+import { afterAll, beforeAll } from 'vitest';
 import { temporaryFolder } from '../../../../test/support/index.js';
 
 /** Everything about some files: their rows, their types by column, and the report. */
-export async function load(paths, options = {}, timeZone = 'UTC', executors = undefined) {
-  const { source, report } = await openFiles(paths, options, timeZone, executors);
+export async function load(paths, options = {}, timeZone = 'UTC') {
+  const { source, report } = await openFiles(paths, options, timeZone);
   const names = source.fields.map(({ name }) => name);
   const rows = [];
   for await (const batch of source.scan({ columns: names, batchRows: 1024 })) {
@@ -45,4 +46,15 @@ export function writerOf(fields, rows, batchRows = 7) {
       for (let at = 0; at < rows.length; at += batchRows) yield batchFromRows(fields, rows.slice(at, at + batchRows));
     },
   });
+}
+
+/** A session for the test file, and the warnings that it has logged. */
+export function withSession(options = {}) {
+  const warnings = [];
+  const quiet = () => {};
+  const logger = { debug: quiet, info: quiet, error: quiet, warn: (message) => warnings.push(message) };
+  const context = { session: undefined, warnings };
+  beforeAll(async () => void (context.session = await Session.create({ workers: 2, logger, ...options })));
+  afterAll(() => context.session.close());
+  return context;
 }

@@ -6,6 +6,7 @@ import { join, resolve } from 'node:path';
 import { pipeline as connect } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
+import { KindlingError } from '@kindling/linalg';
 import { FileError, messageOf, throwIfAborted } from '../../errors.js';
 
 /** A regular file, as it was when it was opened. */
@@ -33,8 +34,8 @@ const CAUSES: Record<string, string> = {
 };
 
 /** A failure of the system to read a file, in plain words. */
-export function cannotRead(name: string, error: unknown): FileError {
-  if (error instanceof FileError) return error;
+export function cannotRead(name: string, error: unknown): KindlingError {
+  if (error instanceof KindlingError) return error;
   const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
   return new FileError(`Cannot read ${JSON.stringify(name)}: ${cause}.`, { cause: error });
 }

@@ -71,7 +71,7 @@ export async function readParquet(files: readonly InputFile[], { timeZone, signa
           `Column ${quote(odd.name)} is ${typeName(odd.type)} in ${some[0].label}, but not in the other files. Read them separately.`,
         );
       }
-      for await (const batch of result.batches) {
+      for await (const batch of result.inBatchesOf(Math.min(request.batchRows, request.limit || Infinity))) {
         yield {
           numRows: batch.numRows,
           names: request.columns,

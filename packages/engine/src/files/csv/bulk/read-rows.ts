@@ -1,5 +1,5 @@
 // The second pass: parses the blocks of one partition straight into its columns.
-import type { KernelSpace } from '@kindling/linalg';
+import { alignUp, type KernelSpace, type TypedArrayType } from '@kindling/linalg';
 import { doublesToLongs } from '../../../columns/access.js';
 import type { Batch, ColumnData } from '../../../columns/column-data.js';
 import { concatColumns } from '../../../columns/concat.js';
@@ -35,13 +35,8 @@ interface ColumnBuilder {
 type Convert = (block: Block, position: number) => ColumnData;
 
 /** Doubles and integers, which the kernel writes in place unless a block spells them in some other way. */
-function numberBuilder(
-  space: KernelSpace,
-  { type, decimal }: CellPlan,
-  length: number,
-  convert: Convert,
-): ColumnBuilder {
-  const values = type === 'double' ? space.output(Float64Array, length) : space.output(Int32Array, length);
+function numberBuilder(values: Float64Array | Int32Array, { type, decimal }: CellPlan, convert: Convert): ColumnBuilder {
+  const { length } = values;
   let valid: Uint8Array | undefined;
   const validity = (): Uint8Array => (valid ??= new Uint8Array(length).fill(1));
   const addPlain = (block: Block, position: number, firstRow: number): boolean => {
@@ -85,6 +80,15 @@ function generalBuilder({ type }: CellPlan, convert: Convert): ColumnBuilder {
   };
 }
 
+/** An array for each column of doubles or integers. They share one output, since each costs a call to the driver. */
+function numberOutputs(space: KernelSpace, plans: readonly CellPlan[], numRows: number): (Float64Array | Int32Array | undefined)[] {
+  const types = plans.map(({ type }): TypedArrayType<Float64Array | Int32Array> | undefined => (type === 'double' ? Float64Array : type === 'integer' ? Int32Array : undefined));
+  const sizes = types.map((type) => alignUp(numRows * (type?.BYTES_PER_ELEMENT ?? 0)));
+  const output = space.output(Uint8Array, sizes.reduce((total, size) => total + size, 0));
+  let end = output.byteOffset;
+  return types.map((type, i) => type && new type(output.buffer, (end += sizes[i]) - sizes[i], numRows));
+}
+
 function changed({ path }: BulkFile): FileError {
   return new FileError(`${JSON.stringify(path)} has changed since it was opened. Read it again.`);
 }
@@ -94,11 +98,11 @@ function readPieces(pieces: readonly Piece[], args: ReadArgs, context: TaskConte
   const numRows = pieces.reduce((total, { skip, end }) => total + end - skip, 0);
   if (names.length === 0) return { numRows, names, columns: [] };
   const space = context.workspace();
-  const builders = plans.map((plan) => {
+  const outputs = numberOutputs(space, plans, numRows);
+  const builders = plans.map((plan, i) => {
     const convert: Convert = (block, position) => convertCells(block.strings(position), plan, timeZone, onMisfit);
-    return plan.type === 'double' || plan.type === 'integer'
-      ? numberBuilder(space, plan, numRows, convert)
-      : generalBuilder(plan, convert);
+    const values = outputs[i];
+    return values ? numberBuilder(values, plan, convert) : generalBuilder(plan, convert);
   });
   let firstRow = 0;
   for (const { file: index, offset, length, skip, end } of pieces) {
