@@ -52,3 +52,22 @@ export type {
   Value,
 } from '@kindling/engine';
 export { col, Column, lit } from '@kindling/engine';
+export type {
+  ArrowWriteOptions,
+  BaseReadOptions,
+  CsvReadOptions,
+  CsvWriteOptions,
+  DataFrameReader,
+  DataFrameWriter,
+  FileFormat,
+  FileReport,
+  JsonReadOptions,
+  JsonWriteOptions,
+  LibsvmReadOptions,
+  LibsvmWriteOptions,
+  ParquetWriteOptions,
+  ReadOptions,
+  TextReadOptions,
+  TextWriteOptions,
+  WriteOptions,
+} from '@kindling/engine';
