@@ -22,3 +22,5 @@ export * from './factorisations/lanczos.js';
 export * from './generated/loss.js';
 export type { Preconditioner } from './optimize/curvature-history.js';
 export * from './optimize/minimize.js';
+export * from './generated/als.js';
+export * from './generated/topk.js';

@@ -1,4 +1,5 @@
 // The driver's side of the executors: it starts them, answers their questions, and frees what a dead one held.
+import { createRequire } from 'node:module';
 import type { Logger } from 'pino';
 import type { Piscina } from 'piscina';
 import { messageOf, packError, SessionError, TaskError } from '../errors.js';
@@ -54,8 +55,8 @@ export class ExecutorPool {
   }
 
   /** Starts the threads, without waiting for them. */
-  static async start(size: number, memory: MemoryManager, logger: SessionLogger): Promise<ExecutorPool> {
-    const { Piscina: Pool } = await import('piscina');
+  static start(size: number, memory: MemoryManager, logger: SessionLogger): ExecutorPool {
+    const { Piscina: Pool } = createRequire(import.meta.url)('piscina') as { Piscina: typeof Piscina };
     const pool = new Pool<Shift, ShiftReport>({
       filename: new URL('./executor.js', import.meta.url).href,
       minThreads: size,

@@ -1,4 +1,6 @@
+import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
+import type { pino as Pino } from 'pino';
 import { ParamError } from '@kindling/linalg';
 import { memoryLimitOf } from '../memory/sizes.js';
 import { checkOptionNames, checkWholeNumber, quote } from '../messages.js';
@@ -62,12 +64,12 @@ function checkTimeZone(timeZone: string): string {
   }
 }
 
-async function loggerOf({ logger, logLevel: level = 'warn' }: SessionOptions): Promise<SessionLogger> {
+function loggerOf({ logger, logLevel: level = 'warn' }: SessionOptions): SessionLogger {
   if (!LOG_LEVELS.includes(level)) {
     throw new ParamError(`logLevel must be one of ${LOG_LEVELS.join(', ')}, not ${quote(level)}.`);
   }
   if (logger === undefined) {
-    const { pino } = await import('pino');
+    const pino = createRequire(import.meta.url)('pino') as typeof Pino;
     return pino<never, false>({ level, name: 'kindling', base: {} }, process.stderr);
   }
   if (LOG_LEVELS.every((name) => name === 'silent' || typeof logger?.[name] === 'function')) return logger;
@@ -75,7 +77,7 @@ async function loggerOf({ logger, logLevel: level = 'warn' }: SessionOptions): P
 }
 
 /** Checks the options and fills in the defaults. */
-export async function settingsOf(options: SessionOptions): Promise<Settings> {
+export function settingsOf(options: SessionOptions): Settings {
   const { arenaBytes: _, ...documented } = options ?? {};
   const names = ['workers', 'partitions', 'memoryLimit', 'tempFolder', 'timeZone', 'logger', 'logLevel', 'master'];
   checkOptionNames('Session.create', typeof options === 'object' ? documented : options, names);
@@ -87,6 +89,6 @@ export async function settingsOf(options: SessionOptions): Promise<Settings> {
     memoryLimit: memoryLimitOf(memoryLimit),
     tempFolder,
     timeZone: checkTimeZone(timeZone),
-    logger: await loggerOf(options),
+    logger: loggerOf(options),
   };
 }

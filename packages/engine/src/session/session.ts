@@ -22,6 +22,7 @@ import { rowsSource } from './rows-source.js';
 
 /** A driver and its executors. Any number of jobs may share one, and an idle one does not keep the process alive. */
 export class Session implements AsyncDisposable {
+  static readonly #open = new Set<Session>();
   /** The number of executor threads. */
   readonly workers: number;
   readonly timeZone: string;
@@ -38,18 +39,32 @@ export class Session implements AsyncDisposable {
     this.settings = settings;
     this.scheduler = scheduler;
     this.planner = new Planner(settings.partitions);
+    Session.#open.add(this);
   }
 
   /** Starts a session. */
   static async create(options: SessionOptions = {}): Promise<Session> {
+    return Session.#start(options);
+  }
+
+  /**
+   * A session for DataFrames that are made from a model alone: `preferred` while it is open, else the newest open one,
+   * else one with default options, which starts now and stays for later calls. @internal
+   */
+  static forModel(preferred?: Session): Session {
+    if (preferred && Session.#open.has(preferred)) return preferred;
+    return [...Session.#open].at(-1) ?? Session.#start({});
+  }
+
+  static #start(options: SessionOptions): Session {
     if (workerData === EXECUTOR_MARK) {
       throw new SessionError(
         'An executor imported a module that creates a session. Define tasks in a module of their own.',
       );
     }
-    const settings = await settingsOf(options);
+    const settings = settingsOf(options);
     const memory = new MemoryManager(settings.memoryLimit, settings.tempFolder, options.arenaBytes);
-    const pool = await ExecutorPool.start(settings.workers, memory, settings.logger);
+    const pool = ExecutorPool.start(settings.workers, memory, settings.logger);
     return new Session(settings, new Scheduler(memory, pool, new EventEmitter(), settings.logger));
   }
 
@@ -125,6 +140,7 @@ export class Session implements AsyncDisposable {
 
   /** Fails any running job, ends the executors, and frees all memory. Models stay usable. */
   close(): Promise<void> {
+    Session.#open.delete(this);
     return this.scheduler.close();
   }
 
