@@ -49,3 +49,5 @@ export type { LogLevel, SessionOptions } from './session/options.js';
 export * from './session/session.js';
 export * from './files/data-frame-reader.js';
 export type { BaseReadOptions, CsvReadOptions, FileFormat, JsonReadOptions, LibsvmReadOptions, ReadOptions, TextReadOptions } from './files/options.js';
+export * from './expressions/functions/index.js';
+export { javaRegex, javaSplit } from './expressions/java-regex.js';

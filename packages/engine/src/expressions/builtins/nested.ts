@@ -7,7 +7,6 @@ import {
   type StructColumn,
   type VectorColumn,
 } from '../../columns/column-data.js';
-import { concatColumns } from '../../columns/concat.js';
 import { takeRows } from '../../columns/take.js';
 import { evenOffsets } from '../../columns/vector-struct.js';
 import { arrayOf, isArrayType, type DataType } from '../../types/data-type.js';
@@ -20,6 +19,7 @@ import type { ResolvedCall } from '../expression.js';
 import { nullColumn } from '../literal.js';
 import { numberColumn, numbersOf } from '../numbers.js';
 import { constantArgument, strict, total, type Builtins } from './builtin.js';
+import { interleave } from './strings.js';
 
 function sizesOf(column: ArrayColumn | VectorColumn): Float64Array {
   const sizes = new Float64Array(column.length);
@@ -111,8 +111,7 @@ export const NESTED: Builtins = {
     },
     (inputs, length) => {
       const count = inputs.length;
-      const positions = new Int32Array(length * count).map((_, at) => (at % count) * length + Math.floor(at / count));
-      const items = count === 0 ? nullColumn('void', 0) : takeRows(concatColumns(inputs), positions);
+      const items = count === 0 ? nullColumn('void', 0) : interleave(inputs, length);
       return { type: 'array', length, offsets: evenOffsets(length, count), items };
     },
   ),
