@@ -45,9 +45,18 @@ export { defaultCounts, evenCounts, startsOf, totalOf } from './plan/partitionin
 export * from './plan/plan.js';
 export * from './scheduler/events.js';
 export type { SessionLogger } from './scheduler/executor-pool.js';
-export type { LogLevel, SessionOptions } from './session/options.js';
+export type { LogLevel } from './session/logger.js';
+export type { SessionOptions } from './session/options.js';
 export * from './session/session.js';
 export * from './files/data-frame-reader.js';
-export type { BaseReadOptions, CsvReadOptions, FileFormat, JsonReadOptions, LibsvmReadOptions, ReadOptions, TextReadOptions } from './files/options.js';
+export type {
+  BaseReadOptions,
+  CsvReadOptions,
+  FileFormat,
+  JsonReadOptions,
+  LibsvmReadOptions,
+  ReadOptions,
+  TextReadOptions,
+} from './files/options.js';
 export * from './expressions/functions/index.js';
 export { javaRegex, javaSplit } from './expressions/java-regex.js';

@@ -38,6 +38,7 @@ export class ExecutorPool {
   /** The slot of each thread that is ready. A replacement takes the slot of the thread that died. */
   readonly #slots = new Map<number, number>();
   #lastShift = 0;
+  #closed = false;
 
   private constructor(pool: Piscina<Shift, ShiftReport>, memory: MemoryManager, logger: SessionLogger) {
     this.size = pool.maxThreads;
@@ -48,6 +49,7 @@ export class ExecutorPool {
       if (message?.kindlingExecutor !== undefined) this.#connect(message as Greeting);
     });
     pool.on('error', (error: unknown) => {
+      if (this.#closed) return;
       logger.warn({ error: messageOf(error) }, 'an idle executor failed');
       // The pool replaces no thread that failed to start, so queued shifts would wait for ever.
       if (pool.threads.length === 0) this.#rejectShifts(new TaskError(`No executor could start: ${messageOf(error)}`));
@@ -59,6 +61,7 @@ export class ExecutorPool {
     const { Piscina: Pool } = createRequire(import.meta.url)('piscina') as { Piscina: typeof Piscina };
     const pool = new Pool<Shift, ShiftReport>({
       filename: new URL('./executor.js', import.meta.url).href,
+      name: 'runShift',
       minThreads: size,
       maxThreads: size,
       recordTiming: false,
@@ -104,6 +107,7 @@ export class ExecutorPool {
   /** Ends every thread. */
   async close(): Promise<void> {
     const closed = new SessionError('The session was closed while the job ran.');
+    this.#closed = true;
     const destroyed = this.#pool.destroy();
     this.#rejectShifts(closed);
     await destroyed;

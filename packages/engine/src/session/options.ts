@@ -1,16 +1,11 @@
-import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
-import type { pino as Pino } from 'pino';
 import { ParamError } from '@kindling/linalg';
 import { memoryLimitOf } from '../memory/sizes.js';
 import { checkOptionNames, checkWholeNumber, quote } from '../messages.js';
 import type { SessionLogger } from '../scheduler/executor-pool.js';
+import { loggerOf, type LogLevel } from './logger.js';
 
-const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 const MAX_WORKERS = 1024;
-
-/** How much a session's own logger says. */
-export type LogLevel = (typeof LOG_LEVELS)[number];
 
 /** The options of `Session.create`. */
 export interface SessionOptions {
@@ -64,18 +59,6 @@ function checkTimeZone(timeZone: string): string {
   }
 }
 
-function loggerOf({ logger, logLevel: level = 'warn' }: SessionOptions): SessionLogger {
-  if (!LOG_LEVELS.includes(level)) {
-    throw new ParamError(`logLevel must be one of ${LOG_LEVELS.join(', ')}, not ${quote(level)}.`);
-  }
-  if (logger === undefined) {
-    const pino = createRequire(import.meta.url)('pino') as typeof Pino;
-    return pino<never, false>({ level, name: 'kindling', base: {} }, process.stderr);
-  }
-  if (LOG_LEVELS.every((name) => name === 'silent' || typeof logger?.[name] === 'function')) return logger;
-  throw new ParamError('logger must be a pino logger, or have its debug, info, warn and error methods.');
-}
-
 /** Checks the options and fills in the defaults. */
 export function settingsOf(options: SessionOptions): Settings {
   const { arenaBytes: _, ...documented } = options ?? {};
@@ -89,6 +72,6 @@ export function settingsOf(options: SessionOptions): Settings {
     memoryLimit: memoryLimitOf(memoryLimit),
     tempFolder,
     timeZone: checkTimeZone(timeZone),
-    logger: loggerOf(options),
+    logger: loggerOf(options.logger, options.logLevel),
   };
 }
