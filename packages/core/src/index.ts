@@ -1,4 +1,5 @@
 export type { CheckpointOptions } from './checkpoints/checkpoint-store.js';
+export * from './feature/index.js';
 export * from './params/constraints.js';
 export * from './params/param-map.js';
 export * from './params/param-spec.js';

@@ -47,6 +47,11 @@ export class DataFrame {
     throw new SessionError('This step needs a session, so it cannot run on one row alone. Use transform.');
   }
 
+  /** False for a DataFrame made by `ofSchema`, and those derived from it. @internal */
+  get hasSession(): boolean {
+    return this.#session !== undefined;
+  }
+
   /** The columns' names. */
   get columns(): string[] {
     return this.schema.names;

@@ -64,7 +64,14 @@ const encode = defineColumnFunction(
         offsets[row + 1] = stored;
       }
       const values = new Float64Array(stored).fill(1);
-      return { type: 'sparse', length, size, offsets, indices: stored < length ? indices.slice(0, stored) : indices, values };
+      return {
+        type: 'sparse',
+        length,
+        size,
+        offsets,
+        indices: stored < length ? indices.slice(0, stored) : indices,
+        values,
+      };
     },
 );
 
@@ -91,9 +98,17 @@ export class OneHotEncoder extends Estimator<typeof PARAMS, OneHotEncoderModel> 
     const inputs = columnPairs(this).map(({ input }) => input);
     const recorded = (name: string): number | undefined => df.schema.field(name).metadata?.attribute?.numCategories;
     const unknown = [...new Set(inputs.filter((name) => recorded(name) === undefined))];
-    const counts = unknown.length > 0 ? await df.select(...unknown).partitions().treeAggregate(countCategories, undefined) : [];
+    const counts =
+      unknown.length > 0
+        ? await df
+            .select(...unknown)
+            .partitions()
+            .treeAggregate(countCategories, undefined)
+        : [];
     if (counts.includes(0)) {
-      throw new DataError(`Column ${quote(unknown[counts.indexOf(0)])} has no values to encode. Check the data, or leave it out.`);
+      throw new DataError(
+        `Column ${quote(unknown[counts.indexOf(0)])} has no values to encode. Check the data, or leave it out.`,
+      );
     }
     return new OneHotEncoderModel(Object.freeze(inputs.map((name) => recorded(name) ?? counts[unknown.indexOf(name)])));
   }
@@ -146,6 +161,6 @@ function slotMetadata({ name, metadata }: Field, count: number, size: number): M
         'Index it with the same fitted indexer as in training.',
     );
   }
-  const nameOf = (slot: number): string => categories?.[slot] ?? (categories ? 'invalidValues' : String(slot));
+  const nameOf = (slot: number): string => categories?.[slot] ?? (slot === count ? 'invalidValues' : String(slot));
   return { size, slots: Array.from({ length: size }, (_, slot) => ({ name: nameOf(slot), numCategories: 2 })) };
 }
