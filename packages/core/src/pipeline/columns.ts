@@ -1,6 +1,15 @@
 // Checks of the columns that a stage reads and adds, so that a mistake is found before any work.
-import { DataFrame, isArrayType, isNumeric, isVectorLike, quote, Schema, SchemaError } from '@kindling/engine';
-import { typeName, type Column, type DataType, type Field } from '@kindling/engine';
+import {
+  DataFrame,
+  isArrayType,
+  isNumeric,
+  isVectorLike,
+  quote,
+  Schema,
+  SchemaError,
+  typeName,
+} from '@kindling/engine';
+import type { Column, DataType, Field } from '@kindling/engine';
 import { ParamError } from '@kindling/linalg';
 import type { Params } from '../params/params.js';
 

@@ -1,6 +1,15 @@
 // Runs a transformer's plan on single rows. The plan is compiled once for each shape of row.
-import { columnFromValues, compileRowPlan, DataFrame, quote, sameType, setCell } from '@kindling/engine';
-import { typeOfValue, valueReader, type Batch, type Field, type Row, type Value } from '@kindling/engine';
+import {
+  columnFromValues,
+  compileRowPlan,
+  DataFrame,
+  quote,
+  sameType,
+  setCell,
+  typeOfValue,
+  valueReader,
+} from '@kindling/engine';
+import type { Batch, Field, Row, Value } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
 import type { Params } from '../params/params.js';
 
@@ -53,7 +62,8 @@ export class RowRunner {
     if (revision !== this.#revision) [this.#shapes, this.#revision] = [[], revision];
     const types = values.map((value, i) => typeOfValue(value, names[i]));
     const fits = ({ fields }: Shape): boolean =>
-      fields.length === names.length && fields.every(({ name, type }, i) => name === names[i] && sameType(type, types[i]));
+      fields.length === names.length &&
+      fields.every(({ name, type }, i) => name === names[i] && sameType(type, types[i]));
     let shape = this.#shapes.find(fits);
     if (!shape) {
       const fields = names.map((name, i) => ({ name, type: types[i] }));

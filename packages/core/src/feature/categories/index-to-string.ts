@@ -1,5 +1,13 @@
-import { applyFunction, defineColumnFunction, doublesOf, quote, SchemaError, stringColumn } from '@kindling/engine';
-import { takeRows, type DataFrame, type Schema } from '@kindling/engine';
+import {
+  applyFunction,
+  defineColumnFunction,
+  doublesOf,
+  quote,
+  SchemaError,
+  stringColumn,
+  takeRows,
+} from '@kindling/engine';
+import type { DataFrame, Schema } from '@kindling/engine';
 import { DataError } from '@kindling/linalg';
 import { param } from '../../params/param-spec.js';
 import { UNARY_PARAMS } from '../../params/shared-params.js';
@@ -50,8 +58,15 @@ export class IndexToString extends Transformer<typeof PARAMS> {
     const { name, metadata } = paramField(this, df.schema, 'inputCol', ACCEPT.numbers);
     const labels = this.params.labels?.length ? this.params.labels : metadata?.attribute?.categories;
     if (!labels?.length) {
-      throw new SchemaError(`Column ${quote(name)} records no labels. Set IndexToString's labels, as from an indexer's.`);
+      throw new SchemaError(
+        `Column ${quote(name)} records no labels. Set IndexToString's labels, as from an indexer's.`,
+      );
     }
-    return addColumn(this, df, this.params.outputCol, applyFunction(lookUp, { name, labels }, [name], { type: 'string' }));
+    return addColumn(
+      this,
+      df,
+      this.params.outputCol,
+      applyFunction(lookUp, { name, labels }, [name], { type: 'string' }),
+    );
   }
 }

@@ -1,5 +1,13 @@
-import { applyFunction, arrayOf, defineAggregator, defineColumnFunction, doublesOf, quote } from '@kindling/engine';
-import { SchemaError, type Batch, type DataFrame, type Field, type Metadata, type Schema } from '@kindling/engine';
+import {
+  applyFunction,
+  arrayOf,
+  defineAggregator,
+  defineColumnFunction,
+  doublesOf,
+  quote,
+  SchemaError,
+} from '@kindling/engine';
+import type { Batch, DataFrame, Field, Metadata, Schema } from '@kindling/engine';
 import { DataError } from '@kindling/linalg';
 import { param } from '../../params/param-spec.js';
 import { MULTI_COLUMN_PARAMS } from '../../params/shared-params.js';

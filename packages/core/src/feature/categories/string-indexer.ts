@@ -1,5 +1,14 @@
-import { applyFunction, arrayOf, col, defineAggregator, defineColumnFunction, doubleColumn } from '@kindling/engine';
-import { quote, quoteList, type Batch, type DataFrame, type Field, type Schema } from '@kindling/engine';
+import {
+  applyFunction,
+  arrayOf,
+  col,
+  defineAggregator,
+  defineColumnFunction,
+  doubleColumn,
+  quote,
+  quoteList,
+} from '@kindling/engine';
+import type { Batch, DataFrame, Field, Schema } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
 import { checkParam, param, type ParamOptions } from '../../params/param-spec.js';
 import { MULTI_COLUMN_PARAMS } from '../../params/shared-params.js';
@@ -101,7 +110,9 @@ export class StringIndexer extends Estimator<typeof PARAMS, StringIndexerModel> 
     const tallies = await inputs.partitions().treeAggregate(tallyLabels, undefined);
     const empty = tallies.findIndex(({ values }) => values.length === 0);
     if (empty >= 0 && this.params.handleInvalid !== 'keep') {
-      throw new DataError(`Column ${quote(pairs[empty].input)} has no values to index. Check the data, or leave it out.`);
+      throw new DataError(
+        `Column ${quote(pairs[empty].input)} has no values to index. Check the data, or leave it out.`,
+      );
     }
     return new StringIndexerModel(tallies.map((tally) => Object.freeze(ordered(tally, this.params.stringOrderType))));
   }
@@ -119,7 +130,10 @@ export class StringIndexerModel extends Model<typeof PARAMS, LabelLists> {
 
   /** A model for one column, with labels in an order of your own. */
   static fromLabels(labels: readonly string[], options?: ParamOptions<typeof PARAMS>): StringIndexerModel {
-    return new StringIndexerModel([checkParam('StringIndexerModel', 'labels', DISTINCT_STRINGS, labels) as string[]], options);
+    return new StringIndexerModel(
+      [checkParam('StringIndexerModel', 'labels', DISTINCT_STRINGS, labels) as string[]],
+      options,
+    );
   }
 
   /** @internal Before 3.0, Spark saved one flat list. */
@@ -155,7 +169,10 @@ export class StringIndexerModel extends Model<typeof PARAMS, LabelLists> {
       const labels = this.data[i];
       const categories = handleInvalid === 'keep' ? [...labels, '__unknown'] : labels;
       const metadata = { attribute: { name: output, numCategories: categories.length, categories } };
-      const indices = applyFunction(indexLabels, { name: input, labels, handleInvalid }, [input], { type: 'double', metadata });
+      const indices = applyFunction(indexLabels, { name: input, labels, handleInvalid }, [input], {
+        type: 'double',
+        metadata,
+      });
       const indexed = addColumn(this, current, output, indices);
       return handleInvalid === 'skip' ? indexed.filter(col(output).isNotNull()) : indexed;
     }, df);

@@ -1,6 +1,13 @@
-import { applyFunction, checkItemCount, defineColumnFunction, isVectorLike, quote } from '@kindling/engine';
-import { toDenseColumn, toSparseColumn, type Attribute, type DataFrame, type Field } from '@kindling/engine';
-import type { SparseVectorColumn, VectorColumn } from '@kindling/engine';
+import {
+  applyFunction,
+  checkItemCount,
+  defineColumnFunction,
+  isVectorLike,
+  quote,
+  toDenseColumn,
+  toSparseColumn,
+} from '@kindling/engine';
+import type { Attribute, DataFrame, Field, SparseVectorColumn, VectorColumn } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
 import { shared } from '../../params/shared-params.js';
 import { addColumn, inputField } from '../../pipeline/columns.js';
@@ -26,7 +33,9 @@ function spread(block: VectorColumn, { name, categories }: Factor): SparseVector
       indices[at] = base;
       if (categories[slot] === 0) continue;
       if (given[at] >>> 0 !== given[at] || given[at] >= categories[slot]) {
-        throw new DataError(`Column ${quote(name)} has ${given[at]}, which is not one of its ${categories[slot]} categories.`);
+        throw new DataError(
+          `Column ${quote(name)} has ${given[at]}, which is not one of its ${categories[slot]} categories.`,
+        );
       }
       indices[at] += given[at];
       values[at] = 1;
@@ -43,7 +52,8 @@ function multiply(left: SparseVectorColumn, right: SparseVectorColumn): SparseVe
   const offsets = new Int32Array(length + 1);
   let total = 0;
   for (let row = 0; row < length; row++) {
-    offsets[row + 1] = total += (left.offsets[row + 1] - left.offsets[row]) * (right.offsets[row + 1] - right.offsets[row]);
+    offsets[row + 1] = total +=
+      (left.offsets[row + 1] - left.offsets[row]) * (right.offsets[row + 1] - right.offsets[row]);
   }
   checkItemCount(Math.max(total, left.size * right.size));
   const [indices, values] = [new Int32Array(total), new Float64Array(total)];

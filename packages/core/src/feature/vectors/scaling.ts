@@ -1,6 +1,5 @@
 // What the stages that scale each slot of a vector share.
-import { applyFunction, defineColumnFunction, denseColumn, quote, toDenseColumn } from '@kindling/engine';
-import { vectorsOf } from '@kindling/engine';
+import { applyFunction, defineColumnFunction, denseColumn, quote, toDenseColumn, vectorsOf } from '@kindling/engine';
 import type { Aggregator, Batch, DataFrame, Field, Metadata, Schema, VectorColumn } from '@kindling/engine';
 import { DataError } from '@kindling/linalg';
 import type { ParamSpecs } from '../../params/param-spec.js';
@@ -45,7 +44,7 @@ const scale = defineColumnFunction(
       }
       const { length, size, values } = toDenseColumn(vectors);
       const scaled = new Float64Array(values.length);
-      for (let at = 0; at < values.length; ) {
+      for (let at = 0; at < values.length;) {
         if (!shift) for (let i = 0; i < size; i++, at++) scaled[at] = values[at] * factors[i];
         else for (let i = 0; i < size; i++, at++) scaled[at] = (values[at] - shift.from[i]) * factors[i] + shift.to[i];
       }
@@ -69,7 +68,9 @@ export abstract class Scaler<S extends UnaryParams, M extends Transformer> exten
     const name: string = this.required('inputCol');
     const sum = await df.select(name).partitions().treeAggregate(aggregator, undefined);
     if (sum.count > 0) return sum;
-    throw new DataError(`${this.definition.name} has no rows of ${quote(name)} to learn from. Check the data's filters.`);
+    throw new DataError(
+      `${this.definition.name} has no rows of ${quote(name)} to learn from. Check the data's filters.`,
+    );
   }
 }
 

@@ -1,5 +1,13 @@
-import { applyFunction, defineColumnFunction, denseColumn, quote, SchemaError, suggest } from '@kindling/engine';
-import { vectorsOf, type DataFrame, type DenseVectorColumn, type Schema, type SparseVectorColumn } from '@kindling/engine';
+import {
+  applyFunction,
+  defineColumnFunction,
+  denseColumn,
+  quote,
+  SchemaError,
+  suggest,
+  vectorsOf,
+} from '@kindling/engine';
+import type { DataFrame, DenseVectorColumn, Schema, SparseVectorColumn } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
 import { atLeast, each } from '../../params/constraints.js';
 import { param } from '../../params/param-spec.js';
