@@ -14,8 +14,8 @@ const numericCsv = (rows) => ({ name: 'numeric-csv', params: { rows }, make: pyt
 async function kindling({ folder, params, session }) {
   const path = params.path ?? join(folder, 'data.csv');
   const { read } = await session({ memoryLimit: '8GB' });
-  const delays = monitorEventLoopDelay({ resolution: 1 });
   let cached;
+  let longestStallMs = 0;
   const load = async () => {
     cached?.unpersist();
     cached = await (await read.file(path)).cache();
@@ -24,11 +24,13 @@ async function kindling({ folder, params, session }) {
     notes: { megabytes: Math.round(statSync(path).size / 1e6) },
     warm: params.cold ? undefined : load,
     async run() {
+      const delays = monitorEventLoopDelay({ resolution: 1 });
       delays.enable();
       await load();
       delays.disable();
+      longestStallMs = Math.max(longestStallMs, delays.max / 1e6);
     },
-    quality: async () => ({ rows: await cached.count(), longestStallMs: delays.max / 1e6 }),
+    quality: async () => ({ rows: await cached.count(), longestStallMs }),
   };
 }
 

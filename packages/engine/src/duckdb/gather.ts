@@ -39,7 +39,13 @@ function valueGatherer(reader: VectorReader, capacity: number): Gatherer {
 }
 
 /** Sets the offsets of strings, copies those that are stored in place, and lists the rows of the others. */
-function copyInlineStrings(words: Uint32Array, valid: Uint8Array | undefined, offsets: Int32Array, target: DataView, longRows: number[]): number {
+function copyInlineStrings(
+  words: Int32Array,
+  valid: Uint8Array | undefined,
+  offsets: Int32Array,
+  target: DataView,
+  longRows: number[],
+): number {
   const room = target.byteLength - INLINE_BYTES;
   let end = offsets[0];
   for (let row = 0, word = 0; word < words.length; word += 4) {
@@ -47,10 +53,10 @@ function copyInlineStrings(words: Uint32Array, valid: Uint8Array | undefined, of
     if (length > INLINE_BYTES) longRows.push(row);
     else if (end <= room) {
       // Whole words are quicker than bytes. The next string overwrites any excess.
-      target.setUint32(end, words[word + 1], true);
+      target.setInt32(end, words[word + 1], true);
       if (length > 4) {
-        target.setUint32(end + 4, words[word + 2], true);
-        target.setUint32(end + 8, words[word + 3], true);
+        target.setInt32(end + 4, words[word + 2], true);
+        target.setInt32(end + 8, words[word + 3], true);
       }
     }
     offsets[++row] = end += length;
@@ -63,31 +69,51 @@ function stringGatherer(capacity: number): Gatherer {
   let bytes = new Uint8Array(0);
   const add: Gatherer['add'] = (vector, span, valid) => {
     const { length, from, to, at } = span;
-    const words = viewOf(vector, Uint32Array, (STRING_BYTES / 4) * length).subarray(4 * from, 4 * to);
+    const words = viewOf(vector, Int32Array, (STRING_BYTES / 4) * length).subarray(4 * from, 4 * to);
     const [ends, longRows] = [offsets.subarray(at), [] as number[]];
     const end = copyInlineStrings(words, valid?.subarray(from), ends, new DataView(bytes.buffer), longRows);
-    if (end + INLINE_BYTES <= bytes.length) return copyLongStrings(words, longRows, ends, bytes);
+    if (end + INLINE_BYTES <= bytes.length)
+      return copyLongStrings(new Uint32Array(words.buffer, words.byteOffset, words.length), longRows, ends, bytes);
     checkItemCount(end);
     bytes = copyInto(new Uint8Array(2 * (end + INLINE_BYTES)), bytes);
     add(vector, span, valid);
   };
-  return { add, take: (length) => ({ offsets: offsets.subarray(0, length + 1), bytes: bytes.subarray(0, offsets[length]) }) };
+  return {
+    add,
+    take: (length) => ({ offsets: offsets.subarray(0, length + 1), bytes: bytes.subarray(0, offsets[length]) }),
+  };
 }
 
 /** Whether `gather` can take these columns. */
 export function canGather(readers: readonly VectorReader[]): boolean {
-  const isFlat = ({ type, asStored }: VectorReader): boolean => asStored || (typeof type === 'string' && type in PRIMITIVE_ARRAYS);
+  const isFlat = ({ type, asStored }: VectorReader): boolean =>
+    asStored || (typeof type === 'string' && type in PRIMITIVE_ARRAYS);
   return readers.length <= MAX_COLUMNS && readers.every(isFlat);
 }
 
 /** Batches of exactly `batchRows`, but for the last. Each is valid only until the next is asked for. */
-export async function* gather(chunks: AsyncIterable<DataChunk>, fields: readonly Field[], readers: readonly VectorReader[], batchRows: number): AsyncGenerator<Batch> {
+export async function* gather(
+  chunks: AsyncIterable<DataChunk>,
+  fields: readonly Field[],
+  readers: readonly VectorReader[],
+  batchRows: number,
+): AsyncGenerator<Batch> {
   const api = duckdb();
-  const gatherers = readers.map((reader) => (reader.type === 'string' || reader.type === 'binary' ? stringGatherer(batchRows) : valueGatherer(reader, batchRows)));
+  const gatherers = readers.map((reader) =>
+    reader.type === 'string' || reader.type === 'binary' ? stringGatherer(batchRows) : valueGatherer(reader, batchRows),
+  );
   let validities: (Uint8Array | undefined)[] = [];
   let at = 0;
   const take = (): Batch => {
-    const columns = gatherers.map((gatherer, i) => ({ type: fields[i].type, length: at, valid: validities[i]?.subarray(0, at), ...gatherer.take(at) }) as ColumnData);
+    const columns = gatherers.map(
+      (gatherer, i) =>
+        ({
+          type: fields[i].type,
+          length: at,
+          valid: validities[i]?.subarray(0, at),
+          ...gatherer.take(at),
+        }) as ColumnData,
+    );
     const batch = batchOf(fields, columns, at);
     [validities, at] = [[], 0];
     return batch;

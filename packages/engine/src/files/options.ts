@@ -51,6 +51,7 @@ export interface JsonReadOptions extends RowReadOptions {
 
 /** Options for CSV and other delimited text. */
 export interface CsvReadOptions extends JsonReadOptions {
+  /** Any text, or `'whitespace'` for runs of spaces and tabs. */
   readonly delimiter?: string;
   /** The quote character, or '' for none. */
   readonly quote?: string;

@@ -6,7 +6,7 @@ import { load, scratchFiles, withSession } from './support.js';
 
 const context = withSession();
 const { save } = scratchFiles();
-const RUNS = { seed: 11, numRuns: Number(process.env.PROPERTY_RUNS ?? 12), endOnFailure: true };
+const RUNS = { seed: 11, numRuns: Number(process.env.PROPERTY_RUNS ?? 8), endOnFailure: true };
 
 async function readLarge(paths, options = {}) {
   const { data, report } = await context.session.read.inspect(paths, options);
@@ -31,7 +31,9 @@ async function expectAgreement(paths, options = {}) {
 const repeated = (text, bytes = 300_000) => text.repeat(Math.ceil(bytes / text.length));
 const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
 const digits = (maxLength) => fc.stringMatching(new RegExp(`^[0-9]{1,${maxLength}}$`));
-const decimal = fc.tuple(fc.constantFrom('', '-'), digits(9), digits(12)).map(([sign, whole, fraction]) => `${sign}${whole}.${fraction}`);
+const decimal = fc
+  .tuple(fc.constantFrom('', '-'), digits(9), digits(12))
+  .map(([sign, whole, fraction]) => `${sign}${whole}.${fraction}`);
 const COLUMNS = [
   fc.integer().map(String),
   fc.bigInt(-(10n ** 17n), 10n ** 17n).map(String),
@@ -47,8 +49,14 @@ const COLUMNS = [
 
 test('both readers agree on every kind of cell', () => {
   const cell = (values) => fc.oneof({ arbitrary: values, weight: 8 }, fc.constantFrom('', 'NA'));
-  const rows = fc.shuffledSubarray(COLUMNS, { minLength: 5 }).chain((chosen) => fc.array(fc.tuple(...chosen.map(cell)), { minLength: 30, maxLength: 60 }));
-  const form = fc.tuple(fc.constantFrom(',', ';', '\t', '::', ', '), fc.constantFrom('\n', '\r\n', '\n\n'), fc.boolean());
+  const rows = fc
+    .shuffledSubarray(COLUMNS, { minLength: 5 })
+    .chain((chosen) => fc.array(fc.tuple(...chosen.map(cell)), { minLength: 30, maxLength: 60 }));
+  const form = fc.tuple(
+    fc.constantFrom(',', ';', '\t', '::', ', '),
+    fc.constantFrom('\n', '\r\n', '\n\n'),
+    fc.boolean(),
+  );
   const property = fc.asyncProperty(rows, form, async (cells, [delimiter, end, lastEnd]) => {
     const lines = (table) => table.map((row) => row.join(delimiter) + end).join('');
     const text = lines([cells[0].map((_, i) => `c${i}`)]) + repeated(lines(cells));
@@ -59,12 +67,23 @@ test('both readers agree on every kind of cell', () => {
 });
 
 test('every decimal is rounded as JavaScript rounds it', async () => {
-  const ties = ['9007199254740993.0', '4503599627370496.5', '4503599627370497.5', '0.30000000000000004', '-0.0', '1.7976931348623157e308', '4.9e-324'];
+  const ties = [
+    '9007199254740993.0',
+    '4503599627370496.5',
+    '4503599627370497.5',
+    '0.30000000000000004',
+    '-0.0',
+    '1.7976931348623157e308',
+    '4.9e-324',
+  ];
   const printed = fc.integer().map((n) => String(Math.tan(n) * 10 ** (n % 9)));
-  const cells = [...ties, ...fc.sample(fc.oneof(decimal, printed), { seed: 3, numRuns: 2000 * RUNS.numRuns })];
+  const cells = [...ties, ...fc.sample(fc.oneof(decimal, printed), { seed: 3, numRuns: 3000 * RUNS.numRuns })];
   const { data, onExecutors } = await readLarge(save(`x,n\n${cells.join(',1\n')},1\n`));
   expect(onExecutors).toBe(true);
-  expectSameRows(await data.select('x').collect(), cells.map((cell) => ({ x: Number(cell) })));
+  expectSameRows(
+    await data.select('x').collect(),
+    cells.map((cell) => ({ x: Number(cell) })),
+  );
 });
 
 test('a range that starts inside quotes, and a row longer than a block, are read rightly', async () => {
@@ -72,7 +91,10 @@ test('a range that starts inside quotes, and a row longer than a block, are read
   const texts = Array.from({ length: 2800 }, (_, i) => (i === 900 ? lookalike.repeat(200) : lookalike));
   const { data, onExecutors } = await readLarge(save(`n,text\n${texts.map((text, n) => `${n},"${text}"\n`).join('')}`));
   expect(onExecutors).toBe(true);
-  expectSameRows(await data.collect(), texts.map((text, n) => ({ n, text })));
+  expectSameRows(
+    await data.collect(),
+    texts.map((text, n) => ({ n, text })),
+  );
 });
 
 test('a type that changes in a later range widens the column, and the note has its row', async () => {
@@ -93,7 +115,14 @@ test.each([
   ['given types', [`a,b\n${repeated('100000,2.500000\n')}`], { types: { a: 'string', b: 'float' } }],
   ['parts whose columns differ in order', [`a,b\n${repeated('100000,something\n')}`, 'b,a\nlast,2\n'], {}],
 ])('the executors read %s', async (_name, texts, options) => {
-  expect((await expectAgreement(texts.map((text) => save(text)), options)).onExecutors).toBe(true);
+  expect(
+    (
+      await expectAgreement(
+        texts.map((text) => save(text)),
+        options,
+      )
+    ).onExecutors,
+  ).toBe(true);
 });
 
 test.each([

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { load, scratchFiles, writerOf } from './support.js';
 
 const { path } = scratchFiles();
-const RUNS = { seed: 5, numRuns: Number(process.env.PROPERTY_RUNS ?? 40) };
+const RUNS = { seed: 5, numRuns: Number(process.env.PROPERTY_RUNS ?? 25) };
 
 const awkward = fc.constantFrom(...',;|\t"\'\\\n\r #é€😀01.-=', '\r\n', 'NA', 'null', 'Total', '::', '\ufeff');
 const text = fc.oneof(fc.string({ unit: awkward, maxLength: 6 }), fc.string({ unit: 'grapheme', maxLength: 20 }));

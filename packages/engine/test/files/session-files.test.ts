@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { createReadStream } from 'node:fs';
+import { createReadStream, mkdirSync, readdirSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
@@ -11,20 +11,26 @@ const { path, save } = scratchFiles();
 const streamed = async (input, options?) => (await context.session.read.stream(input, options)).collect();
 
 describe('session.read and df.write', () => {
-  test.each(['csv', 'json', 'parquet', 'arrow'])('%s returns the same rows, given the schema where it has none', async (format) => {
-    const rows = Array.from({ length: 9001 }, (_, i) => ({
-      x: i % 5 === 0 ? null : i / 8,
-      text: i % 7 === 0 ? null : 'é-'.repeat(i % 11),
-      at: new Date(1e9 * i),
-      flag: i % 3 === 0,
-    }));
-    const [data, file] = [context.session.fromRows(rows), path()];
-    await data.write[format](file);
-    const read = await context.session.read[format](file, /csv|json/.test(format) ? { schema: data.schema } : {});
-    expect(await read.collect()).toEqual(rows);
-    expect(await read.select('flag', 'x').limit(2).collect()).toEqual([{ flag: true, x: null }, { flag: false, x: 0.125 }]);
-    expect(await read.count()).toBe(rows.length);
-  });
+  test.each(['csv', 'json', 'parquet', 'arrow'])(
+    '%s returns the same rows, given the schema where it has none',
+    async (format) => {
+      const rows = Array.from({ length: 9001 }, (_, i) => ({
+        x: i % 5 === 0 ? null : i / 8,
+        text: i % 7 === 0 ? null : 'é-'.repeat(i % 11),
+        at: new Date(1e9 * i),
+        flag: i % 3 === 0,
+      }));
+      const [data, file] = [context.session.fromRows(rows), path()];
+      await data.write[format](file);
+      const read = await context.session.read[format](file, /csv|json/.test(format) ? { schema: data.schema } : {});
+      expect(await read.collect()).toEqual(rows);
+      expect(await read.select('flag', 'x').limit(2).collect()).toEqual([
+        { flag: true, x: null },
+        { flag: false, x: 0.125 },
+      ]);
+      expect(await read.count()).toBe(rows.length);
+    },
+  );
 
   test('a file can be replaced by rows that are read from it', async () => {
     const file = save('a,b\n1,2\n');
@@ -68,8 +74,32 @@ describe('session.read.stream', () => {
       yield { i: 0.5, note: 'last', late: true };
     }
     const found = await streamed(rows());
-    expect([found.length, found[0], found.at(-1)]).toEqual([5001, { i: 0, note: null, late: null }, { i: 0.5, note: 'last', late: true }]);
+    expect([found.length, found[0], found.at(-1)]).toEqual([
+      5001,
+      { i: 0, note: null, late: null },
+      { i: 0.5, note: 'last', late: true },
+    ]);
     expect(await streamed([], { schema: [{ name: 'i', type: 'double' }] })).toEqual([]);
+  });
+
+  test('removes its copy of the bytes once the DataFrame is unreachable, and not before', () => {
+    const job = `import('kindling-ml').then(async ({ Session }) => {
+      const session = await Session.create({ workers: 1 });
+      const copies = () => fs.readdirSync(os.tmpdir(), { recursive: true }).filter((name) => /\\W\\d+$/.test(name)).length;
+      const collect = async () => { gc(); await new Promise((done) => setTimeout(done, 20)); };
+      await session.read.stream(['a,b\\n1,2\\n']);
+      const kept = await session.read.stream([zlib.gzipSync('a,b\\n' + '1,2\\n'.repeat(1e5), { level: 0 })]);
+      for (let i = 0; i < 200 && (i < 3 || copies() > 2); i++) await collect();
+      console.log(JSON.stringify([copies(), (await kept.select('b').collect()).length]));
+      await session.close();
+    })`;
+    const folder = path();
+    mkdirSync(folder);
+    const output = execFileSync(process.execPath, ['--expose-gc', '-e', job], {
+      cwd: root,
+      env: { ...process.env, TMPDIR: folder, TEMP: folder },
+    });
+    expect([JSON.parse(output), readdirSync(folder)]).toEqual([[2, 1e5], []]);
   });
 
   test('refuses what it cannot read, and closes the stream', async () => {

@@ -53,6 +53,7 @@ describe('the same table, saved in other ways', () => {
     ['CRLF', table({ end: '\r\n' })],
     ['CR', table({ end: '\r' })],
     ['mixed line ends', table().replace('No\n', 'No\r\n').replace('Yes\n', 'Yes\r')],
+    ['the end-of-file mark of DOS', `${table({ end: '\r\n' })}\x1a`],
     ['no last line end', table().trimEnd()],
     ['blank rows', `${belowHeader('\n  ')},,,,,,\n,,,,,,\n\n`],
     ['a delimiter after each row', table({ end: ',\n' })],
@@ -138,7 +139,64 @@ describe('types', () => {
   });
 });
 
+describe('delimiters', () => {
+  test.each([
+    [
+      'lined-up numbers',
+      ' 1.5   2  "a  b"\n14.5  12  c \n',
+      [
+        [1.5, 2, 'a  b'],
+        [14.5, 12, 'c'],
+      ],
+    ],
+    [
+      'single spaces',
+      'x y\n1 2\n3 4\n',
+      [
+        [1, 2],
+        [3, 4],
+      ],
+    ],
+    [
+      'as many pipes as commas',
+      '1,Up,a|b|c\n2,It,a|c|d\n',
+      [
+        [1, 'Up', 'a|b|c'],
+        [2, 'It', 'a|c|d'],
+      ],
+    ],
+    [
+      'decimal commas and no header',
+      '1,5;2,5\n3,5;4,25\n',
+      [
+        [1.5, 2.5],
+        [3.5, 4.25],
+      ],
+    ],
+    ['one column of words', 'full name\nAnn Lee\nBo Chan\n', [['Ann Lee'], ['Bo Chan']]],
+    [
+      'quotes that are only characters',
+      'a\tb\n1\t"hi" there\n2\t6"\n',
+      [
+        [1, '"hi" there'],
+        [2, '6"'],
+      ],
+    ],
+  ])('%s', async (_name, text, cells) => {
+    expect((await read(text)).rows.map(Object.values)).toEqual(cells);
+  });
+});
+
 describe('what is ambiguous', () => {
+  test.each([
+    ['"1,2"', /decimal mark is a comma.*set types/],
+    ['192.168.100.200', /decimal mark is a comma.*set types/],
+    ['$1.50', /kept as text.*"\$1.50"/],
+    ['12%', /kept as text.*"12%"/],
+  ])('%s between commas gets a note', async (cell, note) => {
+    expect((await read(`n,x\n1,${cell}\n2,${cell}\n`)).notes).toEqual([expect.stringMatching(note)]);
+  });
+
   test('1,234 between semicolons needs the option decimal', async () => {
     const text = 'a;b\n1,234;x\n5,678;y\n';
     await expect(read(text)).rejects.toThrow(/"a".*"1,234".*Set decimal/);

@@ -28,6 +28,9 @@ export interface CellPlan {
 /** A column with no more than this share of odd cells was probably meant to have a type. */
 const MAX_ODD_SHARE = 0.1;
 
+/** A number with a currency or percent sign. */
+const AMOUNT = /^-?(\p{Sc} ?-?[\d.,]+|[\d.,]+ ?[\p{Sc}%])$/u;
+
 const shown = ({ text, row }: Example): string => `${quote(text)} (data row ${row + 1})`;
 
 /** The one of two readings that some column needs, when none needs the other. */
@@ -67,6 +70,18 @@ class TypeChooser {
     const { ambiguous, spreadsheetError, padded } = profile;
     const subject = `Column ${quote(name)} of ${this.#label}`;
     if (ambiguous && !decimal && isNumeric(type)) this.#doubtDecimal(subject, ambiguous);
+    const { firstMisfit } = profile.tallies['.'];
+    if (
+      firstMisfit &&
+      isNumeric(type) &&
+      decimal === ',' &&
+      !this.#options.decimal &&
+      this.#options.delimiter?.[0] === ','
+    ) {
+      this.#findings.note(
+        `${subject} has ${shown(firstMisfit)}, which was read as a number whose decimal mark is a comma. If it is text, set types.`,
+      );
+    }
     if (ambiguous && !dateOrder && (type === 'date' || type === 'timestamp')) {
       const doubt = `nothing shows whether the day or the month comes first in ${shown(ambiguous)}. Set dateOrder to "dmy" or "mdy".`;
       if (column.type) throw new FileError(`${subject} cannot be read as dates: ${doubt}`);
@@ -120,6 +135,10 @@ class TypeChooser {
       const kind = nearest === 'boolean' ? 'true or false' : nearest === decimal ? 'a number' : 'a date';
       this.#findings.note(
         `${subject} was kept as text because of ${counted(misfits, 'cell')} such as ${shown(firstMisfit)}, which is not ${kind}. Correct that, or list it in nullValues.`,
+      );
+    } else if (firstMisfit && AMOUNT.test(firstMisfit.text)) {
+      this.#findings.note(
+        `${subject} was kept as text, as it has signs in it: ${shown(firstMisfit)}. Remove them and cast it to use it as numbers.`,
       );
     }
     return 'string';

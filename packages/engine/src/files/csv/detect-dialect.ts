@@ -1,10 +1,14 @@
 // Finds the delimiter and the quoting under which a sample's rows agree on their number of fields.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { normalizeNumber } from '../cells/numbers.js';
 import type { CsvReadOptions } from '../options.js';
-import { isBlank, RecordSplitter, type CsvRecord, type Dialect } from './records.js';
+import { isBlank, RecordSplitter, WHITESPACE, type CsvRecord, type Dialect } from './records.js';
 
 /** In order of preference. Commas come last because they also appear inside text and numbers. */
 const DELIMITERS = ['\t', '::', ';', '|', ','];
+
+const ROWS_COMPARED = 20;
+const CELLS_COMPARED = 100;
 
 /** The start of a file. */
 export interface Sample {
@@ -75,38 +79,48 @@ function withSpacing(sample: Sample, delimiter: string, options: CsvReadOptions)
   return isSpaced && spaced.width > 1 ? spaced : bare;
 }
 
-/** Columns of numbers with single spaces between them. */
-function isSpacedNumbers({ score, rows }: Trial): boolean {
-  return (
-    score === 1 &&
-    rows.length > 1 &&
-    rows.slice(1).every(({ cells }) => cells.every((cell) => normalizeNumber(cell ?? '', '.')))
-  );
+/** The share of cells that are numbers, in some rows below any header. */
+function shareOfNumbers({ rows }: Trial): number {
+  const cells = rows.slice(1, ROWS_COMPARED).flatMap((row) => row.cells.slice(0, CELLS_COMPARED));
+  const numbers = cells.filter((cell) => normalizeNumber(cell ?? '', '.') ?? normalizeNumber(cell ?? '', ','));
+  return numbers.length / Math.max(1, cells.length);
+}
+
+/** Of two delimiters that fit as well, the right one leaves more numbers whole, or else makes more columns. */
+function isBetter(next: Trial, best: Trial): boolean {
+  if (next.score !== best.score || best.dialect.delimiter === '\t') return next.score > best.score;
+  if (next.dialect.delimiter[0] === ',' && hasDecimalCommas(best)) return false;
+  const lead = shareOfNumbers(next) - shareOfNumbers(best);
+  return lead > 0 || (lead === 0 && next.width > best.width);
+}
+
+/** Columns with spaces between them, most of them numbers. */
+function spacedNumbers(sample: Sample, options: CsvReadOptions): Trial | undefined {
+  for (const delimiter of sample.text.includes(' ') ? [' ', WHITESPACE] : []) {
+    const trial = bestQuoting(sample, delimiter, options);
+    const filled = trial.rows.every(({ cells }) => !cells.includes(null));
+    if (filled && trial.width > 1 && trial.score === 1 && shareOfNumbers(trial) > 0.5) return trial;
+  }
+  return undefined;
 }
 
 /** The dialect of a sample, within what the options fix. `fallback` is the delimiter of a file with one column. */
-export function detectDialect(sample: Sample, options: CsvReadOptions, fallback: string): Dialect {
+export async function detectDialect(sample: Sample, options: CsvReadOptions, fallback: string): Promise<Dialect> {
   if (options.delimiter !== undefined) return bestQuoting(sample, options.delimiter, options).dialect;
   const declared = /^"?sep=(.)"?[\r\n]/i.exec(sample.text)?.[1];
   if (declared) return bestQuoting(sample, declared, options).dialect;
-  const trials = DELIMITERS.filter((delimiter) => sample.text.includes(delimiter))
-    .map((delimiter) => withSpacing(sample, delimiter, options))
-    .filter(({ width }) => width > 1);
-  const isBetter = (next: Trial, best: Trial): boolean =>
-    next.score > best.score ||
-    (next.score === best.score &&
-      best.dialect.delimiter !== '\t' &&
-      next.width > best.width &&
-      !hasDecimalCommas(best));
+  const trials: Trial[] = [];
+  for (const delimiter of DELIMITERS.filter((candidate) => sample.text.includes(candidate))) {
+    const trial = await nextTurn(withSpacing(sample, delimiter, options));
+    if (trial.width > 1) trials.push(trial);
+  }
   const best = trials.reduce<Trial | undefined>(
     (chosen, next) => (!chosen || isBetter(next, chosen) ? next : chosen),
     undefined,
   );
   // A delimiter that few rows have is part of the text of a single column, unless the first row has it too.
   if (best && (best.score >= 0.5 || best.rows[0].cells.length > 1)) return best.dialect;
-  const spaced = sample.text.includes(' ') ? bestQuoting(sample, ' ', options) : undefined;
-  return (spaced && spaced.width > 1 && isSpacedNumbers(spaced) ? spaced : bestQuoting(sample, fallback, options))
-    .dialect;
+  return (spacedNumbers(sample, options) ?? bestQuoting(sample, fallback, options)).dialect;
 }
 
 function hasDecimalCommas({ rows }: Trial): boolean {

@@ -1,4 +1,5 @@
 // Opens delimited text: detects its form from a sample, then reads it all once to be sure of its types.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { FileError, SchemaError } from '../../errors.js';
 import { quote, quoteList } from '../../messages.js';
 import type { CellProfiles, PlannedColumns } from '../cells/cell-profiles.js';
@@ -52,7 +53,7 @@ async function inspect(
 ): Promise<CsvFile | undefined> {
   const encoding = await detectEncoding(file, options, findings);
   const sample = await sampleOf(file, options, findings, SAMPLE_LINES + (options.skipRows ?? 0));
-  const dialect = detectDialect(
+  const dialect = await detectDialect(
     sample,
     { ...options, delimiter: first?.dialect.delimiter ?? options.delimiter },
     /\.tsv(\.gz)?$/i.test(file.name) ? '\t' : ',',
@@ -60,6 +61,7 @@ async function inspect(
   let records = recordsOfSample(sample, dialect, options.skipRows);
   if (records.length === 0) records = recordsOfSample({ ...sample, whole: true }, dialect, options.skipRows);
   for (const { cells } of records) checkColumnCount(cells.length, file.label);
+  await nextTurn();
   const layout = detectLayout(records, { ...options, header: first?.layout.header ?? options.header });
   if (!layout) return undefined;
   if (layout.title !== undefined) {

@@ -20,8 +20,14 @@ export interface CsvRecord {
   readonly broken?: boolean;
 }
 
+/** The delimiter of columns that are lined up with any number of spaces and tabs. */
+export const WHITESPACE = 'whitespace';
+
 /** Stands in when nothing is quoted: a lone surrogate, which decoded text never starts a field with. */
 const NO_QUOTE = '\udfff';
+
+/** The mark with which DOS programs end a file. */
+const END_OF_FILE = '\x1a';
 
 let papa: typeof Papa | undefined;
 
@@ -30,8 +36,16 @@ const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|-]
 /** Whether a record has nothing in it. */
 export function isBlank({ cells }: CsvRecord): boolean {
   return cells.length === 1
-    ? cells[0] === null || (cells[0] !== '' && cells[0].trim() === '')
+    ? cells[0] === null || (cells[0] !== '' && cells[0].trim() === '') || cells[0] === END_OF_FILE
     : cells.every((cell) => cell === null);
+}
+
+/** What replaces a lone CR, a run of spaces, or a delimiter that lacks its space. Quoted text stays. */
+function tidied(match: string, quoted: string | undefined, at: number, text: string): string {
+  if (quoted !== undefined) return quoted;
+  if (match === '\r') return '\n';
+  if (match.trim() !== '') return `${match} `;
+  return /[\r\n]/.test((text[at - 1] ?? '\n') + (text[at + match.length] ?? '')) ? '' : ' ';
 }
 
 /** Takes text a piece at a time, and gives the records that each piece completes. */
@@ -47,14 +61,20 @@ export class RecordSplitter {
   #retryAt = 0;
 
   constructor(dialect: Dialect, skipLines = 0) {
-    this.#dialect = { ...dialect, quote: dialect.quote || NO_QUOTE, escape: dialect.quote ? dialect.escape : NO_QUOTE };
+    const aligned = dialect.delimiter === WHITESPACE;
+    this.#dialect = {
+      delimiter: aligned ? ' ' : dialect.delimiter,
+      quote: dialect.quote || NO_QUOTE,
+      escape: dialect.quote ? dialect.escape : NO_QUOTE,
+    };
     this.#linesToSkip = skipLines;
-    const [delimiter, quote, escape] = [dialect.delimiter, this.#dialect.quote, this.#dialect.escape].map(escapeRegExp);
+    const [quote, escape] = [this.#dialect.quote, this.#dialect.escape].map(escapeRegExp);
+    const delimiter = aligned ? '[ \\t]' : escapeRegExp(dialect.delimiter);
     // Writers that put a space after each delimiter often leave it out before a quote or an empty field.
     const bare = /^\S $/.test(dialect.delimiter) ? escapeRegExp(dialect.delimiter[0]) : undefined;
     const inner = escape === quote ? `${quote}${quote}` : `(?<=${escape})${quote}`;
     const quoted = `(?<=^|[\\r\\n]|${delimiter}${bare ? `|${bare}` : ''})${quote}[^${quote}]*(?:${inner}[^${quote}]*)*${quote}?`;
-    const untidy = `\\r(?!\\n|$)${bare ? `|${bare}(?=${bare}|[${quote}\\r\\n])` : ''}`;
+    const untidy = `\\r(?!\\n|$)${aligned ? '|[ \\t]+' : ''}${bare ? `|${bare}(?=${bare}|[${quote}\\r\\n])` : ''}`;
     [this.#untidy, this.#quotedOrUntidy] = [new RegExp(untidy), new RegExp(`(${quoted})|${untidy}`, 'g')];
   }
 
@@ -75,9 +95,7 @@ export class RecordSplitter {
     }
     const records: CsvRecord[] = [];
     // Papa Parse knows one line end and one delimiter at a time.
-    if (this.#untidy.test(text)) {
-      text = text.replace(this.#quotedOrUntidy, (match, quoted) => quoted ?? (match === '\r' ? '\n' : `${match} `));
-    }
+    if (this.#untidy.test(text)) text = text.replace(this.#quotedOrUntidy, tidied);
     this.#pending = this.#linesToSkip > 0 ? text : this.#split(text, last, records);
     this.#retryAt = 2 * this.#pending.length;
     return records;

@@ -1,6 +1,6 @@
 // One file to read: its bytes, whether or not they are compressed.
 import { createReadStream, createWriteStream, mkdtempSync, rmSync } from 'node:fs';
-import { open, stat } from 'node:fs/promises';
+import { open, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pipeline as connect } from 'node:stream';
@@ -22,7 +22,8 @@ export interface InputFile {
 }
 
 /** Text is handled in pieces this small so that the event loop keeps turning. */
-const CHUNK_BYTES = 64 * 1024;
+const CHUNK_BYTES = 32 * 1024;
+const HEAD_BYTES = 64 * 1024;
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
@@ -74,16 +75,22 @@ export function scratchPath(): string {
   return join(scratchFolder, `${scratchFiles++}`);
 }
 
-/** Copies a stream, which can be read only once, into a file, which every action can scan again. */
+const discard = (path: string): Promise<void> => rm(path, { force: true }).catch(() => {});
+const spooled = new FinalizationRegistry(discard);
+
+/** Copies a stream into a file, which every action can scan again. It lasts as long as the result is referred to. */
 export async function spool(bytes: AsyncIterable<Uint8Array>, name: string, signal?: AbortSignal): Promise<InputFile> {
   const path = scratchPath();
   try {
     await pipeline(bytes, createWriteStream(path), { signal });
   } catch (error) {
+    await discard(path);
     throwIfAborted(signal);
     throw cannotRead(name, error);
   }
-  return openFile(path, name);
+  const file = await openFile(path, name);
+  spooled.register(file, path);
+  return file;
 }
 
 /** Refuses a file that is no longer the one whose schema was read. */
@@ -111,12 +118,12 @@ export async function* bytesOf(file: InputFile, signal?: AbortSignal): AsyncGene
 
 /** The first 64 kB or so of the content. */
 export async function headOf(file: InputFile): Promise<Buffer> {
-  if (!file.gzip) return readRange(file.path, 0, CHUNK_BYTES);
+  if (!file.gzip) return readRange(file.path, 0, HEAD_BYTES);
   const chunks: Buffer[] = [];
   let length = 0;
   for await (const chunk of bytesOf(file)) {
     chunks.push(chunk);
-    if ((length += chunk.length) >= CHUNK_BYTES) break;
+    if ((length += chunk.length) >= HEAD_BYTES) break;
   }
   return Buffer.concat(chunks);
 }

@@ -30,7 +30,7 @@ export async function* linesOf(file: InputFile, options: TextReadOptions, findin
   if (partial !== '') yield { first, lines: [partial] };
 }
 
-/** The start of a file's text: at least 64 kB and `minLines` lines if it has them, ending with a whole line. */
+/** The start of a file's text: at least 30 kB and `minLines` lines if it has them, ending with a whole line. */
 export async function sampleOf(
   file: InputFile,
   options: TextReadOptions,
@@ -39,7 +39,7 @@ export async function sampleOf(
 ): Promise<{ text: string; whole: boolean }> {
   let [text, lines, lastEnd] = ['', 0, 0];
   for await (const piece of textOf(file, options, findings)) {
-    if (text.length >= 60_000 && (lines >= minLines || (lines >= 3 && text.length > 2 ** 20)))
+    if (text.length >= 30_000 && (lines >= minLines || (lines >= 3 && text.length > 2 ** 20)))
       return { text: text.slice(0, lastEnd), whole: false };
     const end = Math.max(piece.lastIndexOf('\n'), piece.lastIndexOf('\r')) + 1;
     if (end > 0) lastEnd = text.length + end;

@@ -31,13 +31,13 @@ async function countFrom(connection: DuckConnection, sql: string): Promise<numbe
 
 /** Opens Parquet files. A column that some of them lack is null there. */
 export async function readParquet(files: readonly InputFile[], { timeZone, signal }: ReadRequest): Promise<FileTable> {
-  const stored = new Map<InputFile, string>();
+  const stored = new Map<InputFile, InputFile>();
   for (const file of files) {
     const plain = await seekable(file, signal);
     await checkParquet(plain);
-    stored.set(file, plain.path);
+    stored.set(file, plain);
   }
-  const paths = [...stored.values()];
+  const paths = [...stored.values()].map(({ path }) => path);
   const toError = fileErrorFor(
     'read the Parquet file',
     files.map(({ name }) => name),
@@ -61,7 +61,7 @@ export async function readParquet(files: readonly InputFile[], { timeZone, signa
     const connection = await DuckConnection.open({ timeZone: zone, signal: request.signal, toError });
     try {
       const result = await connection.query(
-        `SELECT ${selected} FROM ${parquetTable(some.map((file) => stored.get(file)!))}`,
+        `SELECT ${selected} FROM ${parquetTable(some.map((file) => stored.get(file)!.path))}`,
       );
       const odd = result.fields.find(
         ({ name, type }) => request.columns.length > 0 && !sameType(type, types.get(name) ?? type),

@@ -31,6 +31,8 @@ export class BulkTable {
   readonly cells = new CellProfiles();
   readonly #blocks = new Map<InputFile, Piece[]>();
   readonly #files: BulkFile[] = [];
+  /** The unpacked copy of each gzipped file, which lasts only while it is referred to, or else the file itself. */
+  readonly #plain = new Map<InputFile, InputFile>();
   readonly #options: ReadRequest;
   readonly #executors: Executors;
 
@@ -52,6 +54,7 @@ export class BulkTable {
       if (!found) return undefined;
       const index = table.#files.push(found.file) - 1;
       table.#blocks.set(input, []);
+      table.#plain.set(input, csv.file);
       for (const range of rangesOf(found.file, found.dataStart)) ranges.push([input, index, range]);
     }
     return (await table.#profileRanges(ranges)) ? table : undefined;
@@ -125,7 +128,7 @@ export class BulkTable {
         return undefined;
     }
     const split = async (files: readonly InputFile[], batchRows: number): Promise<Piece[][]> => {
-      for (const file of files) await checkUnchanged(file);
+      for (const file of files) await checkUnchanged(this.#plain.get(file) ?? file);
       return this.#partitions(files, batchRows);
     };
     const executors = this.#executors;
