@@ -121,3 +121,4 @@ export {
   VectorSizeHint,
   VectorSlicer,
 } from '@kindling/core';
+export { BinaryClassificationEvaluator, MulticlassClassificationEvaluator, RegressionEvaluator } from '@kindling/core';

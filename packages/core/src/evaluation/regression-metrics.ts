@@ -8,6 +8,7 @@ interface Spread {
 export interface ResidualSums {
   readonly count: number;
   readonly weight: number;
+  readonly squaredWeight: number;
   readonly squaredError: number;
   readonly absoluteError: number;
   readonly labels: Spread;
@@ -24,17 +25,19 @@ function spreadOf(values: Float64Array, weights: Float64Array | undefined, weigh
 
 /** The sums of these rows. */
 export function sumResiduals(labels: Float64Array, predictions: Float64Array, weights?: Float64Array): ResidualSums {
-  let [weight, squaredError, absoluteError] = [0, 0, 0];
+  let [weight, squaredWeight, squaredError, absoluteError] = [0, 0, 0, 0];
   for (let i = 0; i < labels.length; i++) {
     const rowWeight = weights ? weights[i] : 1;
     const error = labels[i] - predictions[i];
     weight += rowWeight;
+    squaredWeight += rowWeight * rowWeight;
     squaredError += rowWeight * error * error;
     absoluteError += rowWeight * Math.abs(error);
   }
   return {
     count: labels.length,
     weight,
+    squaredWeight,
     squaredError,
     absoluteError,
     labels: spreadOf(labels, weights, weight),
@@ -48,16 +51,26 @@ export function mergeResiduals(left: ResidualSums, right: ResidualSums): Residua
   const share = weight === 0 ? 0 : right.weight / weight;
   const mergeSpreads = (first: Spread, second: Spread): Spread => {
     const gap = second.mean - first.mean;
-    return { mean: first.mean + gap * share, squares: first.squares + second.squares + gap * gap * left.weight * share };
+    return {
+      mean: first.mean + gap * share,
+      squares: first.squares + second.squares + gap * gap * left.weight * share,
+    };
   };
   return {
     count: left.count + right.count,
     weight,
+    squaredWeight: left.squaredWeight + right.squaredWeight,
     squaredError: left.squaredError + right.squaredError,
     absoluteError: left.absoluteError + right.absoluteError,
     labels: mergeSpreads(left.labels, right.labels),
     predictions: mergeSpreads(left.predictions, right.predictions),
   };
+}
+
+/** Spark's total sum of squares: the unbiased variance times (weight - 1). With no weights, that is the usual sum. */
+function totalSquares({ weight, squaredWeight, labels }: ResidualSums): number {
+  const freedom = weight - squaredWeight / weight;
+  return freedom > 0 ? labels.squares * ((weight - 1) / freedom) : 0;
 }
 
 /** How near predicted numbers come to the true ones. */
@@ -71,12 +84,13 @@ export class RegressionMetrics {
   /** The mean squared distance of the predictions from the mean label. */
   readonly explainedVariance: number;
 
-  constructor({ count, weight, squaredError, absoluteError, labels, predictions }: ResidualSums, throughOrigin = false) {
+  constructor(sums: ResidualSums, throughOrigin = false) {
+    const { count, weight, squaredError, absoluteError, labels, predictions } = sums;
     this.numInstances = count;
     this.meanSquaredError = squaredError / weight;
     this.rootMeanSquaredError = Math.sqrt(this.meanSquaredError);
     this.meanAbsoluteError = absoluteError / weight;
-    this.r2 = 1 - squaredError / (labels.squares + (throughOrigin ? weight * labels.mean ** 2 : 0));
+    this.r2 = 1 - squaredError / (throughOrigin ? labels.squares + weight * labels.mean ** 2 : totalSquares(sums));
     this.explainedVariance = predictions.squares / weight + (predictions.mean - labels.mean) ** 2;
   }
 }
