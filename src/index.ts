@@ -122,3 +122,5 @@ export {
   VectorSlicer,
 } from '@kindling/core';
 export { BinaryClassificationEvaluator, MulticlassClassificationEvaluator, RegressionEvaluator } from '@kindling/core';
+export { ALS, ALSModel, RankingEvaluator } from '@kindling/core';
+export type { ALSTrainingSummary, FoldInOptions, Id, ItemRating, RecommendOptions } from '@kindling/core';

@@ -35,3 +35,8 @@ export * from './evaluation/multiclass-classification-evaluator.js';
 export * from './evaluation/multiclass-metrics.js';
 export * from './evaluation/regression-evaluator.js';
 export * from './evaluation/regression-metrics.js';
+export * from './evaluation/ranking-evaluator.js';
+export * from './recommendation/als.js';
+export * from './recommendation/als-model.js';
+export type { Id } from './recommendation/ids/id-columns.js';
+export type { ItemRating } from './recommendation/recommender.js';
