@@ -124,3 +124,11 @@ export {
 export { BinaryClassificationEvaluator, MulticlassClassificationEvaluator, RegressionEvaluator } from '@kindling/core';
 export { ALS, ALSModel, RankingEvaluator } from '@kindling/core';
 export type { ALSTrainingSummary, FoldInOptions, Id, ItemRating, RecommendOptions } from '@kindling/core';
+export {
+  CrossValidator,
+  CrossValidatorModel,
+  ParamGridBuilder,
+  TrainValidationSplit,
+  TrainValidationSplitModel,
+} from '@kindling/core';
+export type { TuningResult } from '@kindling/core';

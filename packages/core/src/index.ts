@@ -40,3 +40,8 @@ export * from './recommendation/als.js';
 export * from './recommendation/als-model.js';
 export type { Id } from './recommendation/ids/id-columns.js';
 export type { ItemRating } from './recommendation/recommender.js';
+export * from './tuning/cross-validator.js';
+export { permutation } from './tuning/folds.js';
+export * from './tuning/param-grid-builder.js';
+export * from './tuning/train-validation-split.js';
+export type { TuningResult } from './tuning/validator-model.js';
