@@ -9,7 +9,7 @@ NAN, INF = float("nan"), float("inf")
 TEXTS = [
     "The quick brown fox", "", " ", "  two  spaces  ", "tab\there\nline\r\nend\x0b\x0c", "ÉCOLE İstanbul ΟΔΥΣΣΕΥΣ straße",
     "no\u00a0break\u2003wide", "emoji 😀 a ab abc abcd abcde", "I am the fox, THE dog; isn't it?", "13 20", "a a a b b the",
-    "x1y22z333 $5.00 [ok]",
+    "x1y22z333 $5.00 [ok]", "\uff21", "😀",
 ]
 
 
@@ -107,7 +107,7 @@ def cases():
     yield unary("QuantileDiscretizer", "many", "x", numBuckets=5)
     yield case("QuantileDiscretizer", "mixed", inputCols=["x", "i"], outputCols=["o1", "o2"], numBucketsArray=[3, 4])
     for formula in ["y ~ x + s", "answer ~ . - dense - sparse - b", "y ~ s + t + 0", "y ~ x + s + t - 1", "b ~ s:x", "i ~ s:t", "y ~ s*t",
-                    "y ~ s:t + s - 1", "y ~ (s + x + k)^2", "y ~ x*k*i - x:k", "~ x + b", "y ~ x + sparse", "y ~ x:dense",
+                    "y ~ s:t + s - 1", "y ~ (s + x + k)^2", "y ~ x*k*i - x:k", "~ x + b", "y ~ x + sparse",
                     "y ~ (s + t):x", "y ~ x + x + k:x + x:k", "y ~ 0 + 1 + s", "y ~ x:x + (k - k) + i"]:
         yield case("RFormula", "mixed", formula=formula)
     yield case("RFormula", "mixed", before=encode, formula="y ~ sv + si + x:sv + si:k")

@@ -111,6 +111,8 @@ export {
   OneHotEncoderModel,
   QuantileDiscretizer,
   RegexTokenizer,
+  RFormula,
+  RFormulaModel,
   StandardScaler,
   StandardScalerModel,
   StopWordsRemover,

@@ -60,3 +60,4 @@ export type {
 } from './files/options.js';
 export * from './expressions/functions/index.js';
 export { javaRegex, javaSplit } from './expressions/java-regex.js';
+export { sqlString } from './duckdb/sql-text.js';

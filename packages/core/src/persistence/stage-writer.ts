@@ -60,7 +60,12 @@ export class StageWriter {
 
   /** Writes batches as a Parquet folder. */
   async batches(fields: readonly Field[], batches: Iterable<Batch>, folder = 'data'): Promise<void> {
-    await writeParquetFile(join(await this.#folder(folder), 'part-00000.snappy.parquet'), fields, batches);
+    await writeParquetFile(await this.parquetPath(folder), fields, batches);
+  }
+
+  /** Makes a Parquet folder, and gives the path of its one file. */
+  async parquetPath(folder = 'data'): Promise<string> {
+    return join(await this.#folder(folder), 'part-00000.snappy.parquet');
   }
 
   /** Writes another stage in a folder of this one's. */

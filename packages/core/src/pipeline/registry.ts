@@ -13,6 +13,8 @@ export interface StageDeclaration {
   readonly params: ParamSpecs;
   /** Spark has no such class. */
   readonly kindlingOnly?: boolean;
+  /** It appears only inside other stages, so it is not listed. */
+  readonly hidden?: boolean;
   /** It only runs other stages, so on a cluster too it runs on the client. */
   readonly composite?: boolean;
   /** Params in Spark's saves that mean nothing here. Any other unknown param is an error. */
@@ -62,15 +64,15 @@ export function findDefinition(stageClass: object | null): StageDefinition | und
   return definitions.get(stageClass) ?? findDefinition(Object.getPrototypeOf(stageClass) as object | null);
 }
 
-/** Every registered class, by name. */
+/** Every class that users can name, by name. */
 export function stageDefinitions(): StageDefinition[] {
-  return [...definitions.values()].sort((left, right) => (left.name < right.name ? -1 : 1));
+  return [...definitions.values()].filter(({ hidden }) => !hidden).sort((left, right) => (left.name < right.name ? -1 : 1));
 }
 
 /** The class that a saved `class` names. PySpark's own writer names Python classes. */
 export function definitionForSavedClass(saved: string): StageDefinition | undefined {
   const jvmClass = saved.replace(/^pyspark\.ml\.(pipeline\.)?/, 'org.apache.spark.ml.');
-  return stageDefinitions().find((known) => known.jvmClass === jvmClass || known.kindlingClass === saved);
+  return [...definitions.values()].find((known) => known.jvmClass === jvmClass || known.kindlingClass === saved);
 }
 
 /** A new stage of a registered class. Models come only from `fit` and `load`. */

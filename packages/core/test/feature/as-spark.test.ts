@@ -17,18 +17,14 @@ const scaleOf = (value: unknown) =>
 
 async function table(name: string) {
   const { fields, rows } = fixture.tables[name];
-  const schema = fields.map(([column, type], i) => ({
-    name: column,
-    type: parseType(type),
-    metadata: type === 'vector' ? { size: vectorOf(rows[0][i]).size } : undefined,
-  }));
+  const schema = fields.map(([column, type]) => ({ name: column, type: parseType(type) }));
   const records = rows.map((row) => Object.fromEntries(fields.map(([key, type], i) => [key, cell(type, row[i])])));
   return (await sharedSessions())[0].fromRows(records, schema);
 }
 
 describe('feature stages give what Spark gives', () => {
   for (const { stages, fitOn, applyTo, fails, columns, metadata } of fixture.cases) {
-    if (['RFormula', 'SQLTransformer'].includes(stages.at(-1)[0])) continue;
+    if (['SQLTransformer'].includes(stages.at(-1)[0])) continue;
     it(`${JSON.stringify(stages.at(-1))} on ${applyTo}`, async () => {
       const pipeline = new Pipeline({ stages: stages.map(([name, params]) => create(name, params)) });
       const run = async () => (await pipeline.fit(await table(fitOn))).transform(await table(applyTo));
@@ -66,7 +62,7 @@ describe('feature stages give what Spark gives', () => {
 
   it.each(
     Object.entries<Record<string, string | null>>(fixture.params).filter(
-      ([name]) => !['RFormula', 'SQLTransformer'].includes(name),
+      ([name]) => !['SQLTransformer'].includes(name),
     ),
   )('%s has its params and defaults', (name, params) => {
     const stage = create(name);

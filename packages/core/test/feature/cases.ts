@@ -30,6 +30,7 @@ const makers: Record<string, ContractCase['make']> = {
   QuantileDiscretizer: () =>
     new ml.QuantileDiscretizer({ inputCols: ['x'], outputCols: ['out'], numBucketsArray: [3] }),
   RegexTokenizer: () => new ml.RegexTokenizer({ ...on('text'), pattern: '[\\s"]+', minTokenLength: 2 }),
+  RFormula: () => new ml.RFormula({ formula: 'text ~ kind * x + dense + index:x - 1' }),
   StandardScaler: () => new ml.StandardScaler({ ...on('dense'), withMean: true }),
   StopWordsRemover: () => new ml.StopWordsRemover(on('words')),
   Tokenizer: () => new ml.Tokenizer(on('text')),

@@ -15,5 +15,10 @@ export function rowsSource(rows: readonly object[], given: readonly Field[] | un
   }
   const fields = given ?? fieldsOfRows(rows);
   const batch = batchFromRows(fields, rows);
-  return { description: 'rows', fields, numRows: rows.length, scan: () => [batch] };
+  // With a vector's size known, the stages that assemble it can name its slots and keep their categories.
+  const sized = fields.map((field, i) => {
+    const column = batch.columns[i];
+    return 'size' in column && column.size > 0 ? { ...field, metadata: { ...field.metadata, size: column.size } } : field;
+  });
+  return { description: 'rows', fields: sized, numRows: rows.length, scan: () => [batch] };
 }

@@ -35,7 +35,8 @@ const PARAMS = {
   stringOrderType: ORDER_PARAM,
 };
 
-const LABELS: Accepted = {
+/** What can be indexed. */
+export const LABELS: Accepted = {
   ...ACCEPT.text,
   text: 'strings, numbers or booleans',
   accepts: (type) => type === 'string' || ACCEPT.labels.accepts(type),
