@@ -13,5 +13,5 @@ for (const name of ['rename', 'rm', 'writeFile']) {
 }
 syncBuiltinESMExports();
 
-const { HashingTF, PipelineModel } = await import('kindling-ml');
+const { HashingTF, PipelineModel } = await import('../../../../dist/index.js');
 await new PipelineModel([new HashingTF({ numFeatures: 2 })]).save(path, { overwrite: true });

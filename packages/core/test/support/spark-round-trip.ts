@@ -19,7 +19,6 @@ export interface RoundTripCase {
 
 // The JVM's own loaders are used, so that Python's wrappers can hide nothing.
 const ON_SPARK = `
-  import traceback
   from pyspark.sql import DataFrame
   ml = spark._jvm.org.apache.spark.ml
   result = {}
@@ -30,8 +29,8 @@ const ON_SPARK = `
           theirs.save(f"{folder}/theirs")
           for key, model in (("ours", ml.PipelineModel.load(f"{folder}/ours")), ("theirs", theirs)):
               DataFrame(model.transform(rows), spark).orderBy("rowNumber").coalesce(1).write.parquet(f"{folder}/{key}-output")
-      except Exception:
-          result[name] = traceback.format_exc()[-3000:]
+      except Exception as error:
+          result[name] = str(error)[:1500]
 `;
 
 /**
@@ -63,12 +62,15 @@ export function sparkRoundTrips(cases: Readonly<Record<string, RoundTripCase>>):
   describe.each(Object.entries(folders))('%s', (name, folder) => {
     async function expectAsOnSpark(key: string, load: () => Promise<Transformer>): Promise<void> {
       if (failures[name]) throw new Error(`Spark failed:\n${failures[name]}`);
-      const { batch } = await readParquetFiles(globSync('*.parquet', { cwd: join(folder, `${key}-output`), absolute: true }));
+      const { batch } = await readParquetFiles(
+        globSync('*.parquet', { cwd: join(folder, `${key}-output`), absolute: true }),
+      );
       const output = await (await load()).transform(await frameOf(numbered(name))).collect();
       expectSame(output, rowsOf(batch), cases[name].tolerance ?? 1e-9);
     }
 
     it('goes from Kindling to Spark', () => expectAsOnSpark('ours', async () => ours.get(name)!));
-    it('goes from Spark to Kindling', () => expectAsOnSpark('theirs', () => PipelineModel.load(join(folder, 'theirs'))));
+    it('goes from Spark to Kindling', () =>
+      expectAsOnSpark('theirs', () => PipelineModel.load(join(folder, 'theirs'))));
   });
 }
