@@ -1,6 +1,19 @@
 import { inspectInstances, instancesOf } from '@kindling/core';
 import { batchFromRows, fieldsOfRows } from '@kindling/engine';
-import { DataError, HashingTF, IDF, Imputer, ParamMap, Pipeline, PipelineModel, StandardScaler, StringIndexer, Tokenizer, VectorAssembler, Vectors } from 'kindling-ml';
+import {
+  DataError,
+  HashingTF,
+  IDF,
+  Imputer,
+  ParamMap,
+  Pipeline,
+  PipelineModel,
+  StandardScaler,
+  StringIndexer,
+  Tokenizer,
+  VectorAssembler,
+  Vectors,
+} from 'kindling-ml';
 import { describe, expect, it } from 'vitest';
 import { frameOf, sharedSessions } from './support/contract.js';
 
@@ -14,14 +27,22 @@ const textStages = () => [
 
 async function countedSource() {
   const fields = fieldsOfRows(rows);
-  const counter = { reads: 0 };
-  const scan = () => (counter.reads++, [batchFromRows(fields, rows)]);
-  return { counter, df: (await sharedSessions())[0].fromSource({ description: 'counted', fields, scan }) };
+  const reads: string[][] = [];
+  const scan = ({ columns }) => (
+    reads.push(columns),
+    [
+      batchFromRows(
+        fields.filter(({ name }) => columns.includes(name)),
+        rows,
+      ),
+    ]
+  );
+  return { reads, df: (await sharedSessions())[0].fromSource({ description: 'counted', fields, scan }) };
 }
 
 describe('Pipeline.fit', () => {
   it('finds a mistake in its last stage before it reads anything', async () => {
-    const { counter, df } = await countedSource();
+    const { reads, df } = await countedSource();
     const stages = [...textStages(), new VectorAssembler({ inputCols: ['featurs'] })];
     await expect(new Pipeline({ stages }).fit(df)).rejects.toThrow(
       `There is no column "featurs" (VectorAssembler's inputCols). Did you mean "features"?`,
@@ -29,14 +50,14 @@ describe('Pipeline.fit', () => {
     await expect(new Pipeline({ stages: [new IDF({ inputCol: 'text' })] }).fit(df)).rejects.toThrow(
       `Column "text" (IDF's inputCol) must hold vectors, but its type is string.`,
     );
-    expect(counter.reads).toBe(0);
+    expect(reads).toEqual([]);
   });
 
-  it('reads its source once for all its estimators, and reports each', async () => {
-    const { counter, df } = await countedSource();
+  it('reads the columns it needs once for all its estimators, and reports each', async () => {
+    const { reads, df } = await countedSource();
     const started: string[] = [];
     await new Pipeline({ stages: textStages() }).fit(df, { onProgress: ({ stage }) => started.push(stage) });
-    expect(counter.reads).toBe(1);
+    expect(reads).toEqual([['text']]);
     expect(started).toEqual(['Pipeline', 'IDF', 'StandardScaler']);
   });
 
@@ -80,8 +101,14 @@ describe('transformRow', () => {
   });
 
   it('treats a number as the integer column of training was treated', async () => {
-    const df = (await sharedSessions())[0].fromRows([1, 1, 2, 7, null].map((n) => ({ n })), [{ name: 'n', type: 'integer' }]);
-    const stages = [new Imputer({ inputCol: 'n', outputCol: 'filled' }), new StringIndexer({ inputCol: 'filled', outputCol: 'index' })];
+    const df = (await sharedSessions())[0].fromRows(
+      [1, 1, 2, 7, null].map((n) => ({ n })),
+      [{ name: 'n', type: 'integer' }],
+    );
+    const stages = [
+      new Imputer({ inputCol: 'n', outputCol: 'filled' }),
+      new StringIndexer({ inputCol: 'filled', outputCol: 'index' }),
+    ];
     const model = await new Pipeline({ stages }).fit(df);
     expect(model.stages[1].labels).toEqual(['1', '2', '7']);
     expect(model.transformRow({ n: 7 })).toEqual({ n: 7, filled: 7, index: 2 });

@@ -3,10 +3,11 @@ import { rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { checkOptionNames, quote, type DataFrame } from '@kindling/engine';
 import { ParamError } from '@kindling/linalg';
-import type { Params } from '../params/params.js';
+import { namesColumns } from '../params/param-spec.js';
 import { ModelError } from '../persistence/errors.js';
 import { stringifyJson } from '../persistence/json.js';
 import { checkPath } from '../persistence/save.js';
+import type { Stage } from '../pipeline/stage.js';
 import { readCheckpointFile, writeCheckpointFile, type JobIdentity } from './checkpoint-file.js';
 import { digestData } from './data-digest.js';
 
@@ -26,9 +27,7 @@ export interface Checkpoint {
   offer(state: () => unknown): Promise<void>;
 }
 
-const namesColumns = (name: string): boolean => /Cols?$/.test(name);
-
-async function identify(stage: Params, df: DataFrame): Promise<JobIdentity> {
+async function identify(stage: Stage, df: DataFrame): Promise<JobIdentity> {
   const specs = Object.entries(stage.definition.params).sort(([left], [right]) => (left < right ? -1 : 1));
   const params: Record<string, string> = {};
   const columns = new Set<string>();
@@ -43,7 +42,7 @@ async function identify(stage: Params, df: DataFrame): Promise<JobIdentity> {
   return { params, data: await digestData(df, inputs.length > 0 ? inputs : df.schema.names) };
 }
 
-function differenceBetween(saved: JobIdentity, current: JobIdentity, stage: Params): string | undefined {
+function differenceBetween(saved: JobIdentity, current: JobIdentity, stage: Stage): string | undefined {
   for (const name of Object.keys({ ...saved.params, ...current.params })) {
     const [was, is] = [saved.params[name], current.params[name]];
     // A param that a later release added is at its default in an older checkpoint.
@@ -70,7 +69,7 @@ export class CheckpointStore {
   }
 
   /** The checkpoint of the learner at `scope` in the job. */
-  async open(scope: readonly string[], stage: Params, df: DataFrame): Promise<Checkpoint> {
+  async open(scope: readonly string[], stage: Stage, df: DataFrame): Promise<Checkpoint> {
     const { path, everySeconds, resume } = this.#options;
     const file = join(path, `${[...scope, stage.definition.name].map(encodeURIComponent).join('.')}.checkpoint`);
     this.#files.push(file);

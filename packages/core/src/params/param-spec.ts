@@ -95,3 +95,8 @@ export function checkParam(owner: string, name: string, spec: ParamSpec, value: 
 export function isKindlingOnly(spec: ParamSpec, value: unknown): boolean {
   return spec.kindlingOnly !== undefined && (spec.kindlingValues?.includes(value) ?? true);
 }
+
+/** Whether a param of this name holds the name of a column, or of several. */
+export function namesColumns(name: string): boolean {
+  return /Cols?$/.test(name);
+}

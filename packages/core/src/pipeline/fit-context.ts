@@ -1,7 +1,7 @@
 // What a learner is given while it fits: the signal, a way to report progress, and checkpoints.
 import { throwIfAborted, type DataFrame } from '@kindling/engine';
 import type { Checkpoint, CheckpointStore } from '../checkpoints/checkpoint-store.js';
-import type { Params } from '../params/params.js';
+import type { Stage } from './stage.js';
 
 /** One step of an iterative learner. */
 export interface IterationProgress {
@@ -36,11 +36,11 @@ export interface FitScope {
 export class FitContext {
   readonly signal: AbortSignal | undefined;
   readonly #scope: FitScope;
-  readonly #stage: Params;
+  readonly #stage: Stage;
   readonly #df: DataFrame;
   #checkpoint: Promise<Checkpoint> | undefined;
 
-  constructor(scope: FitScope, stage: Params, df: DataFrame) {
+  constructor(scope: FitScope, stage: Stage, df: DataFrame) {
     this.signal = scope.job.signal;
     this.#scope = scope;
     this.#stage = stage;

@@ -93,7 +93,8 @@ export class Pipeline<const T extends readonly PipelineStage[] = readonly Pipeli
   protected async train(df: DataFrame, context: FitContext): Promise<PipelineModel<FittedStages<T>>> {
     const lastEstimator = this.stages.findLastIndex((stage) => stage instanceof Estimator);
     const readsAgain = this.stages.findIndex((stage) => stage instanceof Estimator) < lastEstimator;
-    using _sources = readsAgain ? await df.pin() : undefined;
+    const read = this.descendants().flatMap((stage) => (stage as Stage).columnsRead(df.schema));
+    using _sources = readsAgain ? await df.select(...new Set(read)).pin() : undefined;
     const fitted: Transformer[] = [];
     let current = df;
     for (const [index, stage] of this.stages.entries()) {

@@ -1,4 +1,5 @@
-import { isKindlingOnly, type ParamSpecs } from '../params/param-spec.js';
+import type { Schema } from '@kindling/engine';
+import { isKindlingOnly, namesColumns, type ParamSpecs } from '../params/param-spec.js';
 import { showValue } from '../params/param-map.js';
 import { Params } from '../params/params.js';
 import { loadStage } from '../persistence/load.js';
@@ -25,6 +26,12 @@ export abstract class Stage<S extends ParamSpecs = ParamSpecs> extends Params<S>
 
   /** @internal Writes whatever the stage holds beyond its params. */
   async write(_out: StageWriter): Promise<void> {}
+
+  /** @internal The columns of `schema` that this stage itself may read. */
+  columnsRead(schema: Schema): string[] {
+    const named = Object.entries(this.params).flatMap(([name, value]) => (namesColumns(name) ? value : []));
+    return schema.names.filter((name) => named.includes(name));
+  }
 
   /** @internal The features of this stage itself that Spark cannot express, each as a noun phrase. */
   sparkObstacles(): string[] {

@@ -40,6 +40,9 @@ const SAVED: Field[] = [
   { name: 'hasIntercept', type: 'boolean' },
 ];
 
+const columnsIn = ({ label, terms }: ResolvedFormula, schema: Schema): string[] =>
+  [label, ...terms.flat()].filter((name) => schema.has(name));
+
 async function firstSize(df: DataFrame, name: string): Promise<number> {
   const [row] = await df.select(name).filter(col(name).isNotNull()).limit(1).collect();
   if (!row) throw new DataError(`Column ${quote(name)} has no vectors. Check the data, or leave it out.`);
@@ -54,6 +57,11 @@ export class RFormula extends Estimator<typeof PARAMS, RFormulaModel> {
       doc: 'Makes the features and the label from an R formula.',
       params: PARAMS,
     });
+  }
+
+  /** @internal */
+  override columnsRead(schema: Schema): string[] {
+    return columnsIn(this.#resolve(schema), schema);
   }
 
   /** @internal */
@@ -94,7 +102,7 @@ export class RFormula extends Estimator<typeof PARAMS, RFormulaModel> {
       const size = metadata?.size ?? (await firstSize(df, name));
       stages.push(new VectorSizeHint({ inputCol: name, size, handleInvalid: 'optimistic' }));
     }
-    stages.push(...this.#encoders(formula, (name) => df.schema.has(name) ? df.schema.field(name).type : undefined));
+    stages.push(...this.#encoders(formula, (name) => (df.schema.has(name) ? df.schema.field(name).type : undefined)));
     // Its stages are not the caller's, so they report no progress.
     const { job, path } = context.child('formula');
     const pipeline = await new Pipeline({ stages }).fitWithin(df, { job: { signal: job.signal }, path });
@@ -106,8 +114,17 @@ export class RFormula extends Estimator<typeof PARAMS, RFormulaModel> {
     return parseFormula(this.required('formula'), usable);
   }
 
-  #encoders({ label, terms, hasIntercept }: ResolvedFormula, typeOf: (name: string) => DataType | undefined): PipelineStage[] {
-    const { featuresCol, labelCol, forceIndexLabel, handleInvalid, stringIndexerOrderType: stringOrderType } = this.params;
+  #encoders(
+    { label, terms, hasIntercept }: ResolvedFormula,
+    typeOf: (name: string) => DataType | undefined,
+  ): PipelineStage[] {
+    const {
+      featuresCol,
+      labelCol,
+      forceIndexLabel,
+      handleInvalid,
+      stringIndexerOrderType: stringOrderType,
+    } = this.params;
     const stages: PipelineStage[] = [];
     const working = new Map<string, string>();
     const workingColumn = (slotPrefix: string): string => {
@@ -118,7 +135,9 @@ export class RFormula extends Estimator<typeof PARAMS, RFormulaModel> {
     const strings = [...new Set(terms.flat())].filter((name) => typeOf(name) === 'string');
     const indexed = new Map(strings.map((name) => [name, workingColumn(`${name}_`)]));
     if (strings.length > 0) {
-      stages.push(new StringIndexer({ inputCols: strings, outputCols: [...indexed.values()], stringOrderType, handleInvalid }));
+      stages.push(
+        new StringIndexer({ inputCols: strings, outputCols: [...indexed.values()], stringOrderType, handleInvalid }),
+      );
     }
     // With no intercept, the first string keeps its last category, as in R.
     let dropLast = hasIntercept;
@@ -163,6 +182,11 @@ export class RFormulaModel extends Model<typeof PARAMS, { formula: ResolvedFormu
   /** The label, the terms and whether there is an intercept, with `.` and the operators worked out. */
   get resolvedFormula(): ResolvedFormula {
     return this.data.formula;
+  }
+
+  /** @internal */
+  override columnsRead(schema: Schema): string[] {
+    return columnsIn(this.data.formula, schema);
   }
 
   /** @internal */
