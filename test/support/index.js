@@ -1,7 +1,9 @@
 // What tests in every package share.
+import { execFile } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { afterAll, expect } from 'vitest';
 import { root } from '../../scripts/paths.js';
 
@@ -18,6 +20,11 @@ export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'kindling-test-'));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** Runs a file of examples/ as a process, and gives what it printed. */
+export async function runExample(name, ...args) {
+  return (await promisify(execFile)(process.execPath, [join(root, 'examples', name), ...args])).stdout;
 }
 
 const numbersIn = (value) => {

@@ -13,6 +13,8 @@ const MIN_TASK_BYTES = 128 * 2 ** 20;
 /** New data moves on to another arena at this fill, and results of data already there at the next. */
 const FILL_FOR_DATA = 0.7;
 const FILL_FOR_RESULTS = 0.85;
+const MIN_BYTES_TO_COLLECT = 8 * 2 ** 20;
+const PROMPT_BYTES = 256 * 2 ** 20;
 
 /** A block on the driver's books. It moves to disk only while it is spillable and no stage has it pinned. */
 export interface HeldBlock extends Block {
@@ -38,6 +40,14 @@ export interface MemoryUsage {
 interface Arena {
   readonly memory: KernelMemory;
   readonly space: FreeList;
+}
+
+/**
+ * An arena is unmapped when the garbage collector finds it, but V8 does not count shared memory as a reason to look.
+ * It does count a plain buffer, which costs nothing while it is untouched.
+ */
+function promptCollection(bytes: number): void {
+  if (bytes >= MIN_BYTES_TO_COLLECT) Buffer.allocUnsafeSlow(PROMPT_BYTES);
 }
 
 /** A session's arenas, and the reference-counted blocks in them. */
@@ -160,6 +170,7 @@ export class MemoryManager {
     this.#blocks.clear();
     this.#used = 0;
     this.#spill.close();
+    promptCollection(this.#peak);
   }
 
   #vacate(block: HeldBlock): void {

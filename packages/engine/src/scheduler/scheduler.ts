@@ -34,6 +34,11 @@ export class Scheduler implements StageHost {
     return this.#stages.size > 1 ? SHIFT_MILLIS.shared : SHIFT_MILLIS.alone;
   }
 
+  /** Whether an executor may still be working, even for a job that was aborted. */
+  get isBusy(): boolean {
+    return this.#stages.size > 0;
+  }
+
   /** Refuses work once the session is closed. */
   checkOpen(): void {
     if (this.#closing) throw new SessionError('The session is closed. Create a new one.');
