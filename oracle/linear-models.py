@@ -16,7 +16,8 @@ def make_table(random, size, density):
     kept = random.random((ROWS, size)) < density
     scores = (base * kept) @ random.normal(size=(size, 3)) + random.gumbel(size=(ROWS, 3)) * 1.5
     X = np.round((base + np.arange(size) % 3) * kept * np.resize([1, 5, 1, 0.3], size), 2)
-    X[:, 2] = 1.5
+    # Spark finds a weighted constant to have no variance only if rounding cannot touch it.
+    X[:, 2] = 2
     if density < 1:
         X[:, 4] = 0
     return {

@@ -134,3 +134,12 @@ export {
   TrainValidationSplitModel,
 } from '@kindling/core';
 export type { TuningResult } from '@kindling/core';
+export {
+  LinearRegression,
+  LinearRegressionModel,
+  LinearSVC,
+  LinearSVCModel,
+  LogisticRegression,
+  LogisticRegressionModel,
+} from '@kindling/core';
+export type { ClassificationSummary, LinearRegressionSummary, TrainingHistory } from '@kindling/core';

@@ -45,3 +45,4 @@ export { permutation } from './tuning/folds.js';
 export * from './tuning/param-grid-builder.js';
 export * from './tuning/train-validation-split.js';
 export type { TuningResult } from './tuning/validator-model.js';
+export * from './linear/index.js';

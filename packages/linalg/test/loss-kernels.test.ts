@@ -147,21 +147,17 @@ describe('the pass before training', () => {
   it('sums moments about an origin', () => {
     const check = (problem: Problem) => {
       const { rows, size, weights } = problem;
-      const moment = (j: number, origin: number, power: number, all: boolean) =>
-        sum(rows.map((row, i) => (all || row[j] ? (weights?.[i] ?? 1) * (row[j] - origin) ** power : 0)));
+      const moment = (j: number, origin: number, power: number) =>
+        sum(rows.map((row, i) => (row[j] ? (weights?.[i] ?? 1) * (row[j] - origin) ** power : 0)));
       withScratch((scratch) => {
         const kernels = scratch.kernels(lossKernels);
-        const [x, w, origin] = [rows.flat(), weights, range(size)].map((values) => guarded(scratch, values));
-        const [sums, squares, cells] = [size, size, 4 * size].map((length) => scratch.zeros(Float64Array, length));
-        kernels.denseMoments(rows.length, size, x, w, origin, sums.byteOffset, squares.byteOffset);
-        const expected = [1, 2].map((power) => range(size).map((j) => moment(j, j, power, true)));
-        expectClose([sums, squares], expected, 1e-8);
+        const [w, cells] = [guarded(scratch, weights), scratch.zeros(Float64Array, 4 * size)];
         const { block, features } = compress(scratch, problem);
         kernels.sparseMoments(rows.length, ...block, w, cells.byteOffset);
         features.forEach((j, local) => {
           const [weight, from, ...rest] = cells.subarray(4 * local, 4 * local + 4);
           expect(rows.map((row) => row[j])).toContain(from);
-          const stored = [0, 1, 2].map((power) => moment(j, from, power, false));
+          const stored = [0, 1, 2].map((power) => moment(j, from, power));
           expectClose([weight, ...rest], stored, 1e-9);
         });
       });

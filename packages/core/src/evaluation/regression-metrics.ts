@@ -6,6 +6,7 @@ interface Spread {
 
 /** What the regression metrics need to know of some rows. Sums are centred, so large labels lose no digits. */
 export interface ResidualSums {
+  /** As in Spark, rows of weight 0 are not counted. */
   readonly count: number;
   readonly weight: number;
   readonly squaredWeight: number;
@@ -35,7 +36,7 @@ export function sumResiduals(labels: Float64Array, predictions: Float64Array, we
     absoluteError += rowWeight * Math.abs(error);
   }
   return {
-    count: labels.length,
+    count: weights ? weights.reduce((count, each) => count + Number(each > 0), 0) : labels.length,
     weight,
     squaredWeight,
     squaredError,

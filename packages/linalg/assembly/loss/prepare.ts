@@ -1,29 +1,10 @@
-// The one pass before training. Moments are summed about a value that the feature really takes, which keeps them
-// accurate for large means and makes the spread of a constant exactly 0.
-import { addProduct, addTo } from './tile';
+// Readies sparse rows for training.
+import { addTo } from './tile';
 
-/** Adds w (x - origin) to `sums` and w (x - origin)^2 to `squares`, for each row x of a row-major block. */
-export function denseMoments(
-  rows: usize, size: usize, values: usize, weights: usize, origin: usize, sums: usize, squares: usize,
-): void {
-  const width = size * 8;
-  for (let i: usize = 0; i < rows; i++, values += width) {
-    const weight = weights ? load<f64>(weights + i * 8) : 1, both = f64x2.splat(weight);
-    let j: usize = 0;
-    for (; j + 16 <= width; j += 16) {
-      const distance = f64x2.sub(v128.load(values + j), v128.load(origin + j)), weighted = f64x2.mul(both, distance);
-      v128.store(sums + j, f64x2.add(v128.load(sums + j), weighted));
-      v128.store(squares + j, addProduct(v128.load(squares + j), weighted, distance));
-    }
-    if (j < width) {
-      const distance = load<f64>(values + j) - load<f64>(origin + j);
-      addTo(sums + j, weight * distance);
-      addTo(squares + j, weight * distance * distance);
-    }
-  }
-}
-
-/** For each feature, four doubles over the rows that store it: their weight, the origin, and the two sums as above. */
+/**
+ * Four doubles for each feature, over the rows that store it: their weight, an origin, and the sums of w (x - origin)
+ * and w (x - origin)^2. The origin is one of its values, so large means lose no digits and a constant has no spread.
+ */
 export function sparseMoments(
   rows: usize, offsets: usize, indices: usize, values: usize, weights: usize, moments: usize,
 ): void {

@@ -32,6 +32,8 @@ export interface MinimizeOptions {
   readonly resume?: OptimizerState;
   /** Called after each step. The state's arrays are reused once it has settled. */
   readonly onIteration?: (state: OptimizerState) => void | Promise<void>;
+  /** The estimate of the inverse Hessian that was in use when `resume` was taken. */
+  readonly precondition?: Preconditioner;
   /** Asked before each L-BFGS step for a new estimate of the inverse Hessian, which replaces all that was learnt. */
   readonly curvatureAt?: (state: OptimizerState) => Promise<Preconditioner | undefined>;
 }
@@ -74,6 +76,7 @@ class Descent {
     this.#objective = objective;
     this.#options = options;
     this.#space = space;
+    this.#precondition = options.precondition;
     this.#l1 = l1 && space.vector(l1);
     this.#direction = space.vector();
     this.#current = this.#newPoint();
