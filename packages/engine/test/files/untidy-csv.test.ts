@@ -188,6 +188,17 @@ describe('delimiters', () => {
 });
 
 describe('what is ambiguous', () => {
+  test.each(['São Paulo ', 'São\u00a0Paulo', 'Sa\u0303o Paulo'])(
+    '%j beside its plain spelling is kept, with a note',
+    async (city) => {
+      const csv = await read(`n,city\n1,São Paulo\n2,${city}\n`);
+      const json = await read(JSON.stringify(csv.rows), {}, '.json');
+      for (const { rows, notes } of [csv, json]) {
+        expect([rows[1].city, notes]).toEqual([city, [expect.stringMatching(/"city".*data row 2/)]]);
+      }
+    },
+  );
+
   test.each([
     ['"1,2"', /decimal mark is a comma.*set types/],
     ['192.168.100.200', /decimal mark is a comma.*set types/],

@@ -67,7 +67,7 @@ class TypeChooser {
     const dateOrder = this.#options.dateOrder ?? betterOf(profile, ['dmy', 'mdy']) ?? this.settings.dateOrder;
     const plan = { decimal: decimal ?? '.', dateOrder: dateOrder ?? 'dmy' };
     let type = column.type ?? this.#infer(column, plan.decimal, plan.dateOrder);
-    const { ambiguous, spreadsheetError, padded } = profile;
+    const { ambiguous, spreadsheetError, lookalike } = profile;
     const subject = `Column ${quote(name)} of ${this.#label}`;
     if (ambiguous && !decimal && isNumeric(type)) this.#doubtDecimal(subject, ambiguous);
     const { firstMisfit } = profile.tallies['.'];
@@ -93,10 +93,13 @@ class TypeChooser {
         `${subject} has spreadsheet errors such as ${shown(spreadsheetError)}, which were read as null.`,
       );
     }
-    if (padded && type === 'string' && !column.quoted) {
-      this.#findings.note(
-        `${subject} has ${shown(padded)} both with and without spaces around it. Set trim to remove them.`,
-      );
+    if (lookalike && type === 'string') {
+      const padded = lookalike.text !== lookalike.text.trim();
+      const how = padded
+        ? 'both with and without spaces around it'
+        : 'in two spellings that look alike, with other spaces or accents';
+      const cure = padded && !column.quoted ? 'Set trim to remove them.' : 'They count as different values.';
+      this.#findings.note(`${subject} has ${shown(lookalike)} ${how}. ${cure}`);
     }
     return { type, ...plan };
   }

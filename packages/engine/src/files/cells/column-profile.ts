@@ -41,13 +41,16 @@ export interface Tally {
 type Need = ReturnType<typeof widthOf> | 'date' | 'timestamp' | 'boolean';
 
 const COUNTS = ['values', 'present', 'accountingSigns'] as const;
-const EXAMPLES = ['ambiguous', 'code', 'spreadsheetError', 'padded'] as const;
+const EXAMPLES = ['ambiguous', 'code', 'spreadsheetError', 'lookalike'] as const;
 
 /** A profile as plain data, which can cross threads. */
 export type ProfileData = Pick<ColumnProfile, 'tallies' | (typeof COUNTS)[number] | (typeof EXAMPLES)[number]>;
 
 const SPACE = 32;
-const MAX_SPACE_CHECKS = 8;
+const NO_BREAK_SPACE = '\u00a0';
+/** The first byte of the usual combining accents, in UTF-8. */
+const ACCENT_LEAD = 0xcc;
+const MAX_LOOKALIKE_CHECKS = 8;
 const MAX_CATEGORY_LENGTH = 32;
 
 /** Past this many misfits, and this share of the cells, a column is plainly text. */
@@ -70,9 +73,9 @@ export class ColumnProfile {
   /** Digits that would lose something as a number. */
   code: Example | undefined;
   spreadsheetError: Example | undefined;
-  /** Text with spaces around it that also appears without them. */
-  padded: Example | undefined;
-  #spaceChecks = 0;
+  /** Text that also appears without its outer spaces, no-break spaces or separate accents. */
+  lookalike: Example | undefined;
+  #lookalikeChecks = 0;
 
   /** Whether every value so far fits a reading. */
   fits(reading: Reading): boolean {
@@ -98,7 +101,7 @@ export class ColumnProfile {
       return column;
     }
     if (this.isText) {
-      this.#checkSpaces(column, firstRow);
+      this.#checkLookalikes(column, firstRow);
       return column;
     }
     const cells = parsePlainCells(column);
@@ -111,7 +114,7 @@ export class ColumnProfile {
     }
     if (cells.counts[OTHER] > 0) {
       this.#addOthers(column, cells, firstRow);
-      this.#checkSpaces(column, firstRow);
+      this.#checkLookalikes(column, firstRow);
     }
     return column;
   }
@@ -202,21 +205,22 @@ export class ColumnProfile {
     this.#count(count, example, { dmy: dmy && type, mdy: mdy && type });
   }
 
-  #checkSpaces(column: BytesColumn, firstRow: number): void {
-    if (this.padded || this.#spaceChecks >= MAX_SPACE_CHECKS) return;
+  #checkLookalikes(column: BytesColumn, firstRow: number): void {
+    if (this.lookalike || this.#lookalikeChecks >= MAX_LOOKALIKE_CHECKS) return;
     const { length, offsets, bytes } = column;
     const isPadded = (start: number, end: number): boolean =>
       end > start && (bytes[start] === SPACE || bytes[end - 1] === SPACE);
     let row = 0;
     while (row < length && !isPadded(offsets[row], offsets[row + 1])) row++;
-    if (row === length) return;
-    this.#spaceChecks++;
+    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    if (row === length && !buffer.includes(ACCENT_LEAD) && !buffer.includes(NO_BREAK_SPACE)) return;
+    this.#lookalikeChecks++;
     const { values, codes } = encodeDictionary(column);
     const known = new Set(values);
-    const code = values.findIndex(
-      (text) =>
-        text.length <= MAX_CATEGORY_LENGTH && text !== text.trim() && text.trim() !== '' && known.has(text.trim()),
-    );
-    if (code >= 0) this.padded = { text: values[code], row: firstRow + codes.indexOf(code) };
+    const code = values.findIndex((text) => {
+      const plain = text.length <= MAX_CATEGORY_LENGTH && text.replaceAll(NO_BREAK_SPACE, ' ').trim().normalize();
+      return plain && plain !== text && known.has(plain);
+    });
+    if (code >= 0) this.lookalike = { text: values[code], row: firstRow + codes.indexOf(code) };
   }
 }
