@@ -10,6 +10,7 @@ export async function buildBundles() {
   const entryPoints = {
     index: 'src/index.ts',
     kindling: 'packages/cli/src/bin.ts',
+    'sql-analyser': 'packages/engine/src/sql/analyser-thread.ts',
     executor: 'packages/engine/src/executor/main.ts',
   };
   for (const name of readdirSync(join(root, 'packages'))) entryPoints[name] = `packages/${name}/src/index.ts`;

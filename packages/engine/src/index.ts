@@ -61,3 +61,13 @@ export type {
 export * from './expressions/functions/index.js';
 export { javaRegex, javaSplit } from './expressions/java-regex.js';
 export { sqlString } from './duckdb/sql-text.js';
+export { seedOrRandom } from './expressions/seed.js';
+export type { Aggregates, GroupedData } from './frames/grouped-data.js';
+export type { JoinName } from './frames/join.js';
+export type { DropOptions, NaFunctions } from './frames/na-functions.js';
+export type { SampleOptions } from './frames/sample.js';
+export { showString } from './frames/show.js';
+export type { Catalog } from './sql/catalog.js';
+export { sqlPlan } from './sql/sql-plan.js';
+export type { FunctionOptions, ModuleFunction, UserFunction } from './udf/shipping.js';
+export { udf } from './udf/udf.js';

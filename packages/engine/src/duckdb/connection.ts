@@ -4,16 +4,25 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { KindlingError, MemoryError, ParamError } from '@kindling/linalg';
-import { batchOf, type Batch } from '../columns/column-data.js';
+import { batchOf, type Batch, type BytesColumn } from '../columns/column-data.js';
 import { concatBatches } from '../columns/concat.js';
 import { batchFromRows } from '../columns/from-values.js';
+import { stringReader } from '../columns/strings.js';
 import { sliceBatch } from '../columns/take.js';
 import { messageOf, throwIfAborted } from '../errors.js';
 import { quote } from '../messages.js';
 import type { Field } from '../types/data-type.js';
-import { duckdb, type Connection, type Database, type DataChunk, type PreparedStatement, type Result } from './bindings.js';
+import {
+  duckdb,
+  type Connection,
+  type Database,
+  type DataChunk,
+  type PreparedStatement,
+  type Result,
+} from './bindings.js';
 import { canGather, gather } from './gather.js';
 import type { VectorReader } from './read-scalars.js';
+import { readStrings } from './read-strings.js';
 import { readVector, vectorReader } from './read-vector.js';
 import { sqlColumns, sqlName, sqlString } from './sql-text.js';
 import { writeVector } from './write-vector.js';
@@ -30,6 +39,8 @@ export interface ConnectionOptions {
   readonly timeZone?: string;
   /** Interrupts whatever is running. */
   readonly signal?: AbortSignal;
+  /** Uses a database that has one thread, so that sums and row order repeat exactly, and no access to files. */
+  readonly sealed?: boolean;
   /** Makes the error to throw from DuckDB's own message. A ParamError by default. */
   readonly toError?: (message: string) => KindlingError;
 }
@@ -42,9 +53,9 @@ export interface QueryResult {
   inBatchesOf(rows: number): AsyncIterable<Batch>;
 }
 
-let database: Promise<Database> | undefined;
+const databases: { open?: Promise<Database>; sealed?: Promise<Database> } = {};
 
-async function openDatabase(): Promise<Database> {
+async function openDatabase(sealed: boolean): Promise<Database> {
   const api = duckdb();
   const config = api.create_config();
   api.set_config(config, 'autoinstall_known_extensions', 'false');
@@ -52,6 +63,11 @@ async function openDatabase(): Promise<Database> {
   api.set_config(config, 'allow_community_extensions', 'false');
   api.set_config(config, 'enable_external_file_cache', 'false');
   api.set_config(config, 'temp_directory', join(tmpdir(), `kindling-spill-${randomUUID()}`));
+  if (sealed) {
+    api.set_config(config, 'threads', '1');
+    api.set_config(config, 'enable_external_access', 'false');
+    api.set_config(config, 'default_null_order', 'nulls_first_on_asc_last_on_desc');
+  }
   return api.open(':memory:', config);
 }
 
@@ -85,7 +101,11 @@ function bindAll(statement: PreparedStatement, params: SqlParams): void {
   }
 }
 
-async function* batchesOf(chunks: AsyncIterable<DataChunk>, fields: readonly Field[], readers: readonly VectorReader[]): AsyncGenerator<Batch> {
+async function* batchesOf(
+  chunks: AsyncIterable<DataChunk>,
+  fields: readonly Field[],
+  readers: readonly VectorReader[],
+): AsyncGenerator<Batch> {
   const api = duckdb();
   for await (const chunk of chunks) {
     const numRows = api.data_chunk_get_size(chunk);
@@ -110,7 +130,8 @@ export class DuckConnection {
 
   /** Connects, loading DuckDB if this is its first use. The caller must `close()`. */
   static async open(options: ConnectionOptions = {}): Promise<DuckConnection> {
-    const connection = await duckdb().connect(await (database ??= openDatabase()));
+    const { sealed = false } = options;
+    const connection = await duckdb().connect(await (databases[sealed ? 'sealed' : 'open'] ??= openDatabase(sealed)));
     const zone = sqlString(options.timeZone ?? 'UTC');
     await duckdb().query(connection, `SET TimeZone = ${zone}; SET streaming_buffer_size = '16MB'`);
     return new DuckConnection(connection, options);
@@ -146,7 +167,11 @@ export class DuckConnection {
     };
     const chunks = this.#chunksOf(result, fail);
     const batches = batchesOf(chunks, fields, readers);
-    return { fields, batches, inBatchesOf: (rows) => (canGather(readers) ? gather(chunks, fields, readers, rows) : batches) };
+    return {
+      fields,
+      batches,
+      inBatchesOf: (rows) => (canGather(readers) ? gather(chunks, fields, readers, rows) : batches),
+    };
   }
 
   /** Runs one SELECT and gathers its rows in one batch. */
@@ -155,6 +180,24 @@ export class DuckConnection {
     const parts = [batchFromRows(fields, [])];
     for await (const batch of batches) parts.push(batch);
     return { fields, batch: concatBatches(parts) };
+  }
+
+  /** Checks that `sql` is one SELECT that these parameters fit, without running it. */
+  async check(sql: string, params: SqlParams): Promise<void> {
+    await this.#execute(sql, params, async () => undefined);
+  }
+
+  /** The physical plan of a query that `check` has passed, as JSON. */
+  async explain(sql: string, params: SqlParams): Promise<string> {
+    const api = duckdb();
+    const result = await this.#execute(
+      `EXPLAIN (FORMAT JSON) ${sql}`,
+      params,
+      api.execute_prepared,
+      api.StatementType.EXPLAIN,
+    );
+    const chunk = (await api.fetch_chunk(result))!;
+    return stringReader(readStrings('string', api.data_chunk_get_vector(chunk, 1), 1, undefined) as BytesColumn)(0);
   }
 
   /** Makes a temporary table of these batches, whose columns are those of `fields`, in order. `rowid` counts its rows. */
@@ -197,12 +240,17 @@ export class DuckConnection {
     duckdb().disconnect_sync(this.#connection);
   }
 
-  #execute(sql: string, params: SqlParams, start: (statement: PreparedStatement) => Promise<Result>): Promise<Result> {
+  #execute<T>(
+    sql: string,
+    params: SqlParams,
+    start: (statement: PreparedStatement) => Promise<T>,
+    allowed = duckdb().StatementType.SELECT,
+  ): Promise<T> {
     const api = duckdb();
     return this.#guard(async () => {
       const statement = await api.prepare(this.#connection, sql);
       try {
-        if (api.prepared_statement_type(statement) !== api.StatementType.SELECT) {
+        if (api.prepared_statement_type(statement) !== allowed) {
           throw new ParamError('Only a query, such as SELECT, can be run. Use df.write to save its result.');
         }
         bindAll(statement, params);
@@ -221,7 +269,7 @@ export class DuckConnection {
       this.#fetching = fetching.catch(() => {});
       return fetching;
     };
-    for (let next = fetch(); ; ) {
+    for (let next = fetch(); ;) {
       const chunk = await next;
       if (!chunk || api.data_chunk_get_size(chunk) === 0) break;
       next = fetch();

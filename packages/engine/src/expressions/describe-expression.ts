@@ -50,9 +50,11 @@ function describeCall({ name, args }: CallExpression): string {
       return `${first}.${rest[0]}`;
     case 'getItem':
       return `${first}[${rest[0]}]`;
+    case 'first':
+    case 'last':
+      return `${name}(${first})`;
     case 'count_distinct':
-    case 'sum_distinct':
-      return `${name.replace('_distinct', '')}(DISTINCT ${parts.join(', ')})`;
+      return `count(DISTINCT ${parts.join(', ')})`;
     default:
       return `${UPPER_CASE.has(name) ? name.toUpperCase() : name}(${parts.join(', ')})`;
   }

@@ -1,4 +1,5 @@
 // Expressions are plain data, so that they cross threads and translate to Spark Connect.
+import type { Definition } from '../tasks/definition.js';
 import type { ColumnFunction } from '../tasks/task.js';
 import type { DataType, Metadata } from '../types/data-type.js';
 
@@ -56,6 +57,8 @@ export interface ApplyExpression<Child = Expression> {
   readonly inputs: readonly Child[];
   readonly type: DataType;
   readonly metadata?: Metadata;
+  /** Other code that the function looks up, which executors must import first. */
+  readonly needs?: readonly Definition[];
   /** What plans and default column names call it, in place of the definition's name. */
   readonly label?: string;
 }
@@ -124,7 +127,7 @@ export function usesPosition(expression: Expression): boolean {
   );
 }
 
-/** The column functions whose modules must be imported before the expression is compiled. */
-export function definitionsOf(expression: Expression): ColumnFunction<never>[] {
-  return nodesOf(expression).flatMap((node) => (node.kind === 'apply' ? [node.definition] : []));
+/** The code whose modules must be imported before the expression is compiled. */
+export function definitionsOf(expression: Expression): Definition[] {
+  return nodesOf(expression).flatMap((node) => (node.kind === 'apply' ? [node.definition, ...(node.needs ?? [])] : []));
 }

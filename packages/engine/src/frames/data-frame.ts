@@ -6,8 +6,9 @@ import { rowsOf, type Row } from '../columns/to-values.js';
 import { Dataset, type ActionOptions } from '../datasets/dataset.js';
 import { eitherSignal, Job } from '../datasets/job.js';
 import { SchemaError, SessionError } from '../errors.js';
-import { toExpression, type Column, type ColumnOrName } from '../expressions/column.js';
+import { lit, type Column, type ColumnOrName } from '../expressions/column.js';
 import type { Expression } from '../expressions/expression.js';
+import { expr } from '../expressions/parser/parse-expression.js';
 import { resolveExpression, type Resolved } from '../expressions/resolve.js';
 import { DataFrameWriter } from '../files/data-frame-writer.js';
 import { checkOptionNames, checkWholeNumber, quote } from '../messages.js';
@@ -15,9 +16,23 @@ import { totalOf } from '../plan/partitioning.js';
 import type { MapBatchesPlan, Plan } from '../plan/plan.js';
 import type { Session } from '../session/session.js';
 import type { Task } from '../tasks/task.js';
-import { typeName, type Field } from '../types/data-type.js';
+import type { Field } from '../types/data-type.js';
+import type { SchemaLike } from '../types/parse-type.js';
 import { Schema } from '../types/schema.js';
+import { mapRows } from '../udf/row-functions.js';
+import type { FunctionOptions, UserFunction } from '../udf/shipping.js';
+import { describe } from './describe.js';
+import { explainPlan } from './explain.js';
+import { filter } from './filter.js';
+import { GroupedData, type Aggregates } from './grouped-data.js';
+import { join, type JoinName } from './join.js';
+import { NaFunctions } from './na-functions.js';
 import { splitPlans } from './random-split.js';
+import { sampleBy, samplePlan, type Fractions, type SampleArguments } from './sample.js';
+import { expressionsOf, renamed, select, withColumns, without, type Columns } from './select.js';
+import { print, schemaTree, showString } from './show.js';
+import { sortPlan } from './sort.js';
+import { union, unionByName } from './union.js';
 
 /** A schema and a lazy plan. Methods that give a DataFrame only build the plan; actions run it and give a promise. */
 export class DataFrame {
@@ -65,35 +80,136 @@ export class DataFrame {
     });
   }
 
-  /** These columns or expressions, in this order. `'*'` stands for every column. */
-  select(...columns: (ColumnOrName | readonly ColumnOrName[])[]): DataFrame {
-    const wanted = columns
-      .flat()
-      .flatMap((column) => (column === '*' && !this.schema.has('*') ? this.columns : column));
-    return this.#project(wanted.map((column) => this.resolve(toExpression(column))));
+  /** Drops or fills nulls and NaN. */
+  get na(): NaFunctions {
+    return new NaFunctions(this);
+  }
+
+  /** These columns or expressions, in this order. `'*'` stands for every column, and `'s.*'` for a struct's fields. */
+  select(...columns: Columns): DataFrame {
+    return select(this, expressionsOf(this, columns));
+  }
+
+  /** As `select`, with each column as an expression in Spark's SQL. */
+  selectExpr(...expressions: string[]): DataFrame {
+    return this.select(expressions.map((text) => (/^[^\s(]*\*$/.test(text) ? text : expr(text))));
   }
 
   /** Adds a column, or replaces the one of that name. */
   withColumn(name: string, column: Column): DataFrame {
     if (typeof name !== 'string') throw new SchemaError(`withColumn takes a name first, not ${quote(name)}.`);
-    const added = this.resolve({ kind: 'alias', input: toExpression(column), name });
-    const kept = this.schema.fields.map((field): Resolved => {
-      return field.name === name
-        ? added
-        : { field, expression: { kind: 'column', name: field.name, type: field.type } };
-    });
-    return this.#project(this.schema.has(name) ? kept : [...kept, added]);
+    return this.withColumns({ [name]: column });
   }
 
-  /** The rows where a condition is true. A null is not true. */
-  filter(condition: Column): DataFrame {
-    const { expression, field } = this.resolve(toExpression(condition));
-    if (field.type !== 'boolean' && field.type !== 'void') {
-      throw new SchemaError(
-        `A condition must be boolean, but ${field.name} is ${typeName(field.type)}. Compare it with something.`,
-      );
-    }
-    return this.derive({ kind: 'filter', fields: this.plan.fields, input: this.plan, condition: expression });
+  /** Adds or replaces several columns. Each is computed from the columns as they were before. */
+  withColumns(columns: Readonly<Record<string, Column>>): DataFrame {
+    return withColumns(this, columns);
+  }
+
+  /** Renames a column. As in Spark, nothing happens if there is no such column. */
+  withColumnRenamed(name: string, newName: string): DataFrame {
+    return this.toDF(...this.columns.map((each) => (each === name ? newName : each)));
+  }
+
+  /** Renames every column, by position. */
+  toDF(...names: string[]): DataFrame {
+    return renamed(this, names);
+  }
+
+  /** Leaves out these columns. As in Spark, a name that is not there is ignored. */
+  drop(...columns: Columns): DataFrame {
+    return without(this, columns);
+  }
+
+  /** The rows where a condition is true: a column, an expression in Spark's SQL, or a function of the row. */
+  filter(condition: Column | string | UserFunction<[row: Row]>, options?: FunctionOptions): DataFrame {
+    return filter(this, condition, options);
+  }
+
+  /** The same as `filter`. */
+  where(condition: Column | string | UserFunction<[row: Row]>, options?: FunctionOptions): DataFrame {
+    return filter(this, condition, options);
+  }
+
+  /** Each row through a function, which runs on the executors and gives an object with the columns of `schema`. */
+  map(fn: UserFunction<[row: Row], object>, schema: SchemaLike, options?: FunctionOptions): DataFrame {
+    return mapRows(this, 'map', fn, schema, options);
+  }
+
+  /** As `map`, with a function that gives any number of rows. */
+  flatMap(fn: UserFunction<[row: Row], Iterable<object>>, schema: SchemaLike, options?: FunctionOptions): DataFrame {
+    return mapRows(this, 'flatMap', fn, schema, options);
+  }
+
+  /** The rows in ascending order, or as `desc()` says. Ties keep the order that they had. */
+  orderBy(...columns: Columns): DataFrame {
+    return this.derive(sortPlan(this, expressionsOf(this, columns)));
+  }
+
+  /** The same as `orderBy`. */
+  sort(...columns: Columns): DataFrame {
+    return this.orderBy(...columns);
+  }
+
+  /** The first of each set of equal rows. */
+  distinct(): DataFrame {
+    return this.dropDuplicates();
+  }
+
+  /** The first row with each combination of these columns, or of all columns. */
+  dropDuplicates(...names: (string | readonly string[])[]): DataFrame {
+    const keys = names.length === 0 ? this.columns : names.flat().map((name) => this.schema.field(name).name);
+    return this.derive({ kind: 'distinct', fields: this.plan.fields, input: this.plan, keys });
+  }
+
+  /** Groups the rows for `agg`. The groups come in ascending order of their keys. */
+  groupBy(...columns: Columns): GroupedData {
+    return new GroupedData(this, expressionsOf(this, columns));
+  }
+
+  /** Aggregates all the rows into one. */
+  agg(...aggregates: Aggregates): DataFrame {
+    return this.groupBy().agg(...aggregates);
+  }
+
+  /** Joins on the columns that have these names on both sides, or on a condition. The left rows keep their order. */
+  join(other: DataFrame, on: string | readonly string[] | Column, how: JoinName = 'inner'): DataFrame {
+    return join(this, this.#companion('join', other), on, how);
+  }
+
+  /** Every pair of a row of this and a row of the other. */
+  crossJoin(other: DataFrame): DataFrame {
+    return this.join(other, lit(true));
+  }
+
+  /** These rows and then the other's, with columns matched by position. Equal rows are all kept. */
+  union(other: DataFrame): DataFrame {
+    return union(this, this.#companion('union', other));
+  }
+
+  /** As `union`, with columns matched by name. With `allowMissingColumns`, one that a side lacks is null there. */
+  unionByName(other: DataFrame, allowMissingColumns = false): DataFrame {
+    return unionByName(this, this.#companion('unionByName', other), allowMissingColumns);
+  }
+
+  /** About `fraction` of the rows. A row's fate depends on the seed and its position alone. */
+  sample(...args: SampleArguments): DataFrame {
+    return this.derive(samplePlan(this.plan, args));
+  }
+
+  /** A sample with its own fraction for each value of a column. Rows with any other value are left out. */
+  sampleBy(column: ColumnOrName, fractions: Fractions, seed?: Seed): DataFrame {
+    return sampleBy(this, column, fractions, seed);
+  }
+
+  /** The count, mean, standard deviation, least and greatest value of columns of numbers or text, as text. */
+  describe(...names: (string | readonly string[])[]): DataFrame {
+    return describe(this, names.flat());
+  }
+
+  /** Names the rows for `session.sql`, until the session closes or the name is used again. */
+  createOrReplaceTempView(name: string): void {
+    this.session.catalog.register(name, this.plan);
   }
 
   /** The first `count` rows. */
@@ -173,6 +289,21 @@ export class DataFrame {
     return parts.flat();
   }
 
+  /** The first `count` rows, as plain objects. */
+  async take(count: number, options: ActionOptions = {}): Promise<Row[]> {
+    return this.limit(count).collect(options);
+  }
+
+  /** The first row, or undefined if there is none. */
+  async first(options: ActionOptions = {}): Promise<Row | undefined> {
+    return (await this.take(1, options))[0];
+  }
+
+  /** The rows one by one, with only a few partitions of them on the heap at a time. */
+  async *toLocalIterator(options: ActionOptions = {}): AsyncGenerator<Row> {
+    for await (const batch of this.batches(options)) yield* rowsOf(batch);
+  }
+
   /** The rows, a partition at a time. Each batch is the caller's own copy. */
   batches(options: ActionOptions = {}): AsyncGenerator<Batch> {
     return this.partitions().stream(options);
@@ -183,9 +314,29 @@ export class DataFrame {
     return toArrowTable(this.schema.fields, this.batches(options));
   }
 
+  /** Prints the first rows as a table. Cells are cut to `truncate` characters: 20 for true, and never for false. */
+  async show(numRows = 20, truncate: boolean | number = true): Promise<void> {
+    print(await showString(this, numRows, truncate));
+  }
+
+  /** Prints the columns and their types, as a tree. */
+  printSchema(): void {
+    print(schemaTree(this.schema.fields));
+  }
+
+  /** Prints the plan, with the last step first. */
+  explain(): void {
+    print(explainPlan(this.plan, (plan) => this.#session?.planner.cache.isCached(plan) ?? false));
+  }
+
   /** The columns and their types. */
   toString(): string {
     return `DataFrame[${this.schema.toString()}]`;
+  }
+
+  /** The zone of its expressions. @internal */
+  get timeZone(): string {
+    return this.#session?.timeZone ?? 'UTC';
   }
 
   /** Another plan in the same session, with the same signal. @internal */
@@ -195,7 +346,7 @@ export class DataFrame {
 
   /** Checks an expression against the schema. @internal */
   resolve(expression: Expression): Resolved {
-    return resolveExpression(expression, this.schema, { timeZone: this.#session?.timeZone });
+    return resolveExpression(expression, this.schema, { timeZone: this.timeZone });
   }
 
   /** Begins an action. The caller disposes of the job. @internal */
@@ -204,9 +355,13 @@ export class DataFrame {
     return new Job(this.session.scheduler, eitherSignal(this.signal, options.signal));
   }
 
-  #project(columns: readonly Resolved[]): DataFrame {
-    const [fields, expressions] = [columns.map(({ field }) => field), columns.map(({ expression }) => expression)];
-    return this.derive({ kind: 'project', fields, input: this.plan, expressions });
+  /** Checks the second DataFrame of an operation. */
+  #companion(method: string, other: DataFrame): DataFrame {
+    if (!(other instanceof DataFrame)) {
+      throw new SchemaError(`${method} takes a DataFrame, not ${quote(other)}. If that is a promise, await it.`);
+    }
+    if (other.#session === this.#session) return other;
+    throw new SessionError(`The two sides of ${method} belong to different sessions. Read both in one.`);
   }
 
   #partitionsOf(columns: readonly string[]): Dataset<Batch> {

@@ -1,15 +1,8 @@
-import { randomInt } from 'node:crypto';
 import { ParamError, type Seed } from '@kindling/linalg';
+import { seedOrRandom } from '../expressions/seed.js';
 import { quote } from '../messages.js';
 import { startsOf } from '../plan/partitioning.js';
 import type { Plan, SamplePlan } from '../plan/plan.js';
-
-/** The seed as given, or a new one. It is drawn once, so that every action sees the same rows. */
-export function seedOrRandom(seed: Seed | undefined): Seed {
-  if (seed === undefined) return randomInt(2 ** 31);
-  if (typeof seed === 'bigint' || Number.isSafeInteger(seed)) return seed;
-  throw new ParamError(`seed must be a whole number or a bigint, not ${quote(seed)}.`);
-}
 
 /** Plans that share out a plan's rows: each row is in exactly one. */
 export function splitPlans(input: Plan, weights: readonly number[], given: Seed | undefined): SamplePlan[] {

@@ -3,8 +3,10 @@
 import { Job } from '../datasets/job.js';
 import { SessionError } from '../errors.js';
 import { load } from '../memory/store.js';
+import { runRelational } from '../relational/run-relational.js';
 import { PartitionSet } from '../scheduler/partition-set.js';
 import { inputWork, mapWork, numPartitionsOf, type Work } from '../scheduler/recipes.js';
+import { explodeRows, resampleRows } from './expanding-steps.js';
 import { loadSource } from './load-source.js';
 import { countsOf, evenCounts, regroup, startsOf, totalOf } from './partitioning.js';
 import { PlanCache, type Materialized } from './plan-cache.js';
@@ -17,10 +19,13 @@ export interface OpenPlan {
   readonly counts?: readonly number[];
 }
 
-type Barrier = Exclude<Plan, RowPlan | { kind: 'schema' | 'dataset' | 'mapBatches' }>;
+type Barrier = Exclude<Plan, RowPlan | { kind: 'schema' | 'dataset' | 'mapBatches' | 'resample' | 'explode' }>;
 
 /** A limit reads this many times more partitions in each round, until it has its rows. */
 const LIMIT_GROWTH = 4;
+
+/** The barriers that make fewer rows when they are given a limit. */
+const STOPS_EARLY: readonly Plan['kind'][] = ['source', 'sort', 'sql'];
 
 function narrowed(work: Work, held: readonly string[], columns: readonly string[]): Work {
   const same = held.length === columns.length && held.every((name, i) => name === columns[i]);
@@ -54,9 +59,18 @@ export class Planner {
         const { work } = await this.open(job, plan.input, namesOf(plan.input));
         return { work: mapWork(mapWork(work, plan.task, plan.args), keepColumns, columns) };
       }
+      case 'resample': {
+        const { work, counts } = await this.open(job, plan.input, columns);
+        const firstRows = startsOf(counts ?? (await this.countRows(job, plan.input)));
+        return { work: mapWork(work, resampleRows, { fraction: plan.fraction, seed: plan.seed, firstRows }) };
+      }
+      case 'explode': {
+        const { work } = await this.open(job, plan.input, [...new Set([...columns, plan.column])]);
+        return { work: mapWork(work, explodeRows, { column: plan.column, names: columns }) };
+      }
       default: {
         const batches = await this.#runBarrier(job, plan, columns, limit);
-        const isWhole = limit === undefined || plan.kind !== 'source';
+        const isWhole = limit === undefined || !STOPS_EARLY.includes(plan.kind);
         job.hold(isWhole ? this.cache.add(plan, columns, batches) : batches);
         return { work: inputWork(batches), counts: countsOf(batches) };
       }
@@ -123,6 +137,8 @@ export class Planner {
         for (const input of plan.inputs) sets.push(parts.hold(await this.materialize(job, input, columns)));
         return joined(job, sets);
       }
+      default:
+        return await runRelational({ planner: this, job: parts, partitions: this.#partitions }, plan, columns, limit);
     }
   }
 

@@ -5,6 +5,7 @@ import { arrowSource, isArrowData, type ArrowData } from '../arrow/arrow-source.
 import type { Batch } from '../columns/column-data.js';
 import { Broadcast } from '../datasets/broadcast.js';
 import { Dataset } from '../datasets/dataset.js';
+import type { SqlParams } from '../duckdb/connection.js';
 import { SchemaError, SessionError } from '../errors.js';
 import { EXECUTOR_MARK } from '../executor/protocol.js';
 import { DataFrameReader } from '../files/data-frame-reader.js';
@@ -16,7 +17,10 @@ import type { Source } from '../plan/source.js';
 import type { SessionEvents } from '../scheduler/events.js';
 import { ExecutorPool, type SessionLogger } from '../scheduler/executor-pool.js';
 import { Scheduler } from '../scheduler/scheduler.js';
+import { Catalog } from '../sql/catalog.js';
+import { sqlPlan } from '../sql/sql-plan.js';
 import type { Field } from '../types/data-type.js';
+import { parseSchema, type SchemaLike } from '../types/parse-type.js';
 import { settingsOf, type SessionOptions, type Settings } from './options.js';
 import { rowsSource } from './rows-source.js';
 
@@ -26,6 +30,8 @@ export class Session implements AsyncDisposable {
   /** The number of executor threads. */
   readonly workers: number;
   readonly timeZone: string;
+  /** The temporary views. */
+  readonly catalog = new Catalog();
   /** @internal */
   readonly settings: Settings;
   /** @internal */
@@ -84,8 +90,8 @@ export class Session implements AsyncDisposable {
   }
 
   /** A DataFrame of plain objects. Without a schema, numbers are doubles and bigints are longs. */
-  fromRows(rows: readonly object[], schema?: readonly Field[]): DataFrame {
-    return this.fromSource(rowsSource(rows, schema));
+  fromRows(rows: readonly object[], schema?: SchemaLike): DataFrame {
+    return this.fromSource(rowsSource(rows, schema === undefined ? undefined : parseSchema(schema)));
   }
 
   /** A DataFrame of an Arrow table or record batch. */
@@ -93,6 +99,17 @@ export class Session implements AsyncDisposable {
     if (!isArrowData(data))
       throw new SchemaError(`fromArrow takes an Arrow table or record batch, not ${quote(data)}.`);
     return this.fromSource(arrowSource(data, this.timeZone));
+  }
+
+  /** A query on the temporary views, in DuckDB's dialect. `params` holds the values of `?`, `$1` or `$name`. */
+  sql(query: string, params: SqlParams = []): DataFrame {
+    this.scheduler.checkOpen();
+    return new DataFrame(this, sqlPlan(query, params, this.catalog.views, this.timeZone));
+  }
+
+  /** The rows of a temporary view. */
+  table(name: string): DataFrame {
+    return new DataFrame(this, this.catalog.planOf(name));
   }
 
   /** @internal */

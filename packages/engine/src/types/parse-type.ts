@@ -53,3 +53,19 @@ export function parseType(type: TypeLike): DataType {
   if (!named) throw new ParamError(`There is no type ${quote(text)}. ${suggest(text, [...NAMED_TYPES.keys()])}`);
   return named;
 }
+
+/** Columns as a list, as another DataFrame's schema, or as text such as `'name string, age int'`. */
+export type SchemaLike =
+  string | readonly (Omit<Field, 'type'> & { readonly type: TypeLike })[] | { readonly fields: readonly Field[] };
+
+/** Checks a schema that a user gave. */
+export function parseSchema(schema: SchemaLike): Field[] {
+  if (typeof schema === 'string') return parseFields(schema);
+  const fields: unknown = Array.isArray(schema) ? schema : (schema as { fields?: unknown } | undefined)?.fields;
+  if (!Array.isArray(fields) || fields.some((field) => typeof field?.name !== 'string')) {
+    throw new ParamError(
+      `Expected a schema, such as "name string, age int" or [{ name, type }], but found ${quote(schema)}.`,
+    );
+  }
+  return fields.map((field: Field) => ({ ...field, type: parseType(field.type) }));
+}

@@ -25,6 +25,8 @@ export function builtinNamed(name: string): Builtin {
       `${name}() reduces many rows to one, so it belongs in agg(), and not inside another aggregate.`,
     );
   }
+  if (name === 'explode')
+    throw new ParamError('explode() must be a whole column of select() or withColumn(), and the only such one.');
   if (/^(asc|desc)_nulls_/.test(name)) throw new ParamError('asc() and desc() are only for the columns of orderBy().');
   throw new ParamError(`There is no function ${quote(name)} in expressions. ${suggest(name, [...BUILTINS.keys()])}`);
 }

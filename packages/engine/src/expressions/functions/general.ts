@@ -66,3 +66,8 @@ export function array_contains(column: ColumnOrName, value: ColumnOrLiteral): Co
 export function size(column: ColumnOrName): Column {
   return callOn('size', [column]);
 }
+
+/** In `select` or `withColumn`: a row for each item of an array. An empty or null array gives no row. */
+export function explode(column: ColumnOrName): Column {
+  return callOn('explode', [column]);
+}

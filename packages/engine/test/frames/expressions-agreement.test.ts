@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import * as F from '@kindling/engine';
-import { sparkFixture } from '../../../test/support/spark.js';
+import { sparkFixture } from '../../../../test/support/spark.js';
 
 const { col, expr, lit } = F;
 const spark = sparkFixture('expressions');
