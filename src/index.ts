@@ -143,6 +143,7 @@ export {
   LogisticRegressionModel,
 } from '@kindling/core';
 export type { ClassificationSummary, LinearRegressionSummary, TrainingHistory } from '@kindling/core';
+export {
   abs,
   acos,
   array,
