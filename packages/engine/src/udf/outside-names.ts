@@ -54,5 +54,5 @@ export function readFunction(fn: (...args: never[]) => unknown): FunctionSource 
   }
   const usesThis = (each: typeof scope): boolean => (each as { thisFound?: boolean }).thisFound === true;
   if ([scope, ...scope.childScopes].some((each) => usesThis(each as typeof scope))) outside.set('this', 'read');
-  return { source, isAsync: /^Async/.test(fn.constructor?.name ?? ''), outside };
+  return { source, isAsync: fn.constructor.name.startsWith('Async'), outside };
 }

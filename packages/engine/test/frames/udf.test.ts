@@ -1,3 +1,4 @@
+import { runInThisContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { col, DataError, ParamError, TaskError, udf, Vectors, when, type Column, type Value } from 'kindling-ml';
 import { testSession } from './support.js';
@@ -32,7 +33,7 @@ test('methods, recursion and Vectors need nothing passed', async () => {
   }, 'int');
   expect(await valuesOf(factorial(udf(twice, 'double')('n')))).toEqual([2, 24, 720]);
   // The test runner renames imports, so this one is made from its text.
-  const sparse = udf((0, eval)('(n) => Vectors.sparse(4, [n], [1])'), 'vector');
+  const sparse = udf(runInThisContext('(n) => Vectors.sparse(4, [n], [1])'), 'vector');
   expect((await valuesOf(sparse('n')))[0]).toEqual(Vectors.sparse(4, [1], [1]));
 });
 
