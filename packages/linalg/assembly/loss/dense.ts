@@ -105,7 +105,7 @@ export function denseLoss(
       const intercept = load<f64>(intercepts + k * 8);
       tileMargins(row, count, width, coefficients + k * width, intercept, tile + k * TILE_BYTES, k > 0 || width <= WIDE);
     }
-    loss += applyLink(link, tile, first, count, outputs, labels, weights, sums);
+    loss += applyLink(link, tile, TILE_BYTES, first, count, outputs, labels, weights, sums);
     const lead = width > NARROW && width <= WIDE && first + 2 * tileRows <= rows ? tileRows * width : 0;
     for (let k: usize = 0; k < outputs; k++) {
       tileGradient(row, count, width, tile + k * TILE_BYTES, gradient + k * width, k === 0 ? lead : 0);

@@ -1,4 +1,4 @@
-// Losses of linear models and their gradients. Each reads its data once.
+// Losses of linear models and their gradients.
 export { denseLoss } from './dense';
-export { areBytes, renumber, sparseMoments } from './prepare';
-export { fillCells, readCells, sparseLoss } from './sparse';
+export { sparseLoss } from './sparse';
+export { areBytes, fillStrips, planStrips, stripLoss, stripMoments } from './strips';

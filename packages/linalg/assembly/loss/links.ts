@@ -1,6 +1,6 @@
 // A link turns a tile's margins, in place, into the derivatives of the weighted loss by them, and returns that loss.
 import { expPair, log1pPair } from '../shared/exp-log';
-import { TILE_BYTES, addProduct, addTo, sumLanes } from './tile';
+import { addProduct, addTo, sumLanes } from './tile';
 
 const BINOMIAL = 0;
 const MULTINOMIAL = 1;
@@ -50,26 +50,26 @@ function binomial(tile: usize, end: usize, labels: usize, weights: usize): f64 {
 }
 
 /** The loss is ln(sum_k e^m_k) - m_label, and its derivative is softmax(m) less 1 at the label. */
-function multinomial(tile: usize, end: usize, outputs: usize, labels: usize, weights: usize): f64 {
+function multinomial(tile: usize, stride: usize, end: usize, outputs: usize, labels: usize, weights: usize): f64 {
   let loss = f64x2.splat(0);
   const one = f64x2.splat(1);
-  const last = tile + outputs * TILE_BYTES;
+  const last = tile + outputs * stride;
   for (let at: usize = 0; at < end; at += 16) {
     const weight = weightsAt(weights, at, end);
     const label = pairAt(labels, at, end);
-    const first = tile + at + <usize>f64x2.extract_lane(label, 0) * TILE_BYTES;
-    const second = tile + at + 8 + <usize>f64x2.extract_lane(label, 1) * TILE_BYTES;
+    const first = tile + at + <usize>f64x2.extract_lane(label, 0) * stride;
+    const second = tile + at + 8 + <usize>f64x2.extract_lane(label, 1) * stride;
     const own = f64x2(load<f64>(first), load<f64>(second));
     let top = own;
-    for (let cell = tile + at; cell < last; cell += TILE_BYTES) top = f64x2.pmax(top, v128.load(cell));
+    for (let cell = tile + at; cell < last; cell += stride) top = f64x2.pmax(top, v128.load(cell));
     let total = f64x2.splat(0);
-    for (let cell = tile + at; cell < last; cell += TILE_BYTES) {
+    for (let cell = tile + at; cell < last; cell += stride) {
       const power = expPair(f64x2.sub(v128.load(cell), top));
       v128.store(cell, power);
       total = f64x2.add(total, power);
     }
     const scale = f64x2.div(weight, total);
-    for (let cell = tile + at; cell < last; cell += TILE_BYTES) v128.store(cell, f64x2.mul(v128.load(cell), scale));
+    for (let cell = tile + at; cell < last; cell += stride) v128.store(cell, f64x2.mul(v128.load(cell), scale));
     addTo(first, -f64x2.extract_lane(weight, 0));
     addTo(second, -f64x2.extract_lane(weight, 1));
     loss = addProduct(loss, weight, f64x2.add(f64x2.sub(top, own), log1pPair(f64x2.sub(total, one))));
@@ -103,23 +103,23 @@ function hinge(tile: usize, end: usize, labels: usize, weights: usize): f64 {
   return sumLanes(loss);
 }
 
-/** Applies a link to the tile of `rows` rows from row `first`, and adds each output's derivatives to `sums`. */
+/** Applies a link to the tile of `rows` rows from row `first`, whose outputs are `stride` bytes apart. Adds their sums to `sums`. */
 export function applyLink(
-  link: i32, tile: usize, first: usize, rows: usize, outputs: usize, labels: usize, weights: usize, sums: usize,
+  link: i32, tile: usize, stride: usize, first: usize, rows: usize, outputs: usize, labels: usize, weights: usize, sums: usize,
 ): f64 {
   const end = rows * 8;
   labels += first * 8;
   if (weights) weights += first * 8;
   // An odd last row is paired with a margin of 0 that weighs nothing.
-  if (rows & 1) for (let k: usize = 0; k < outputs; k++) store<f64>(tile + k * TILE_BYTES + end, 0);
+  if (rows & 1) for (let k: usize = 0; k < outputs; k++) store<f64>(tile + k * stride + end, 0);
   let loss: f64;
   if (link === BINOMIAL) loss = binomial(tile, end, labels, weights);
-  else if (link === MULTINOMIAL) loss = multinomial(tile, end, outputs, labels, weights);
+  else if (link === MULTINOMIAL) loss = multinomial(tile, stride, end, outputs, labels, weights);
   else if (link === SQUARED) loss = squared(tile, end, labels, weights);
   else loss = hinge(tile, end, labels, weights);
   for (let k: usize = 0; k < outputs; k++) {
     let sum = f64x2.splat(0);
-    for (let at: usize = 0; at < end; at += 16) sum = f64x2.add(sum, v128.load(tile + k * TILE_BYTES + at));
+    for (let at: usize = 0; at < end; at += 16) sum = f64x2.add(sum, v128.load(tile + k * stride + at));
     addTo(sums + k * 8, sumLanes(sum));
   }
   return loss;

@@ -5,7 +5,7 @@ import { defineTask, type TaskContext } from '@kindling/engine';
 import { Cholesky, denseRows, gramian, minimize, rowDots, type Minimum } from '@kindling/linalg';
 import type { Block } from '../training/blocks.js';
 import type { LinearFit, SolverParams } from '../training/fit-linear.js';
-import { penaltyOf, spreadWeights, type Penalty, type PenaltyParams } from '../training/problem.js';
+import { penaltyOf, spreadActive, type Penalty, type PenaltyParams } from '../training/problem.js';
 import { defineMatrixSum, sumMatrices } from '../training/sum-matrices.js';
 import type { TrainingSet } from '../training/training-set.js';
 
@@ -80,9 +80,9 @@ async function meanProducts(
   origin: Float64Array,
   labelOrigin: number,
 ): Promise<(i: number, j: number) => number> {
-  const { active, numFeatures, std, totalWeight, isDense } = data;
-  const centresRows = isDense || origin.some((mean, j) => Math.abs(mean) > FAR_MEAN * std[j]);
-  const shift = centresRows ? spreadWeights(data, origin, new Float64Array(1)).coefficients : undefined;
+  const { active, numFeatures, std, totalWeight, layouts } = data;
+  const centresRows = !layouts.has('sparse') || origin.some((mean, j) => Math.abs(mean) > FAR_MEAN * std[j]);
+  const shift = centresRows ? spreadActive(data, origin) : undefined;
   const order = numFeatures + 1;
   const sums = await sumMatrices(data, productSum, { origin: shift, labelOrigin }, order);
   const indices = Int32Array.from([...active, numFeatures]);
@@ -116,6 +116,10 @@ export async function fitNormalEquations(
   const [{ x, objectiveHistory, isExact }] = await solution.collect();
   const coefficients = x.map((value, j) => (value * labelScale) / scales[j]);
   const intercept = coefficients.reduce((rest, value, j) => rest - value * origin[j], labelOrigin);
-  const weights = spreadWeights(data, coefficients, Float64Array.of(intercept));
+  const weights = {
+    numFeatures: data.numFeatures,
+    coefficients: spreadActive(data, coefficients),
+    intercepts: Float64Array.of(intercept),
+  };
   return { weights, objectiveHistory, exact: isExact ? { matrix, scales, origin } : undefined };
 }

@@ -28,7 +28,7 @@ interface SavedFit {
 /** Each feature's L1 strength for each of its outputs, and none for the intercepts. */
 function l1For(strengths: Float64Array, outputs: number, length: number): Float64Array {
   const l1 = new Float64Array(length);
-  for (let j = 0; j < strengths.length; j++) for (let k = 0; k < outputs; k++) l1[j * outputs + k] = strengths[j];
+  for (let k = 0; k < outputs; k++) l1.set(strengths, k * strengths.length);
   return l1;
 }
 

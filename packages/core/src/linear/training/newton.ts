@@ -5,7 +5,7 @@ import { takeRows, type TaskContext, type VectorColumn } from '@kindling/engine'
 import { Cholesky, gramian, ParamError, type OptimizerState, type Preconditioner } from '@kindling/linalg';
 import { marginsOf } from '../margins.js';
 import type { Block } from './blocks.js';
-import { isCentred, weightsAt, type LinearProblem, type LinearWeights } from './problem.js';
+import { isCentred, spreadActive, weightsAt, type LinearProblem, type LinearWeights } from './problem.js';
 import { defineMatrixSum, sumMatrices } from './sum-matrices.js';
 import type { TrainingSet } from './training-set.js';
 
@@ -107,11 +107,15 @@ export class NewtonSteps {
     const factor = Cholesky.factor(hessian, size);
     if (!factor) return undefined;
     this.point = point;
-    const column = new Float64Array(size);
+    const [column, slopes] = [new Float64Array(size), this.#data.active.length];
     return (vector) => {
       for (let k = 0; k < outputs; k++) {
-        for (let j = 0; j < size; j++) column[j] = vector[j * outputs + k];
-        factor.solve(column).forEach((value, j) => (vector[j * outputs + k] = value));
+        const [own, intercept] = [vector.subarray(k * slopes, (k + 1) * slopes), outputs * slopes + k];
+        column.set(own);
+        if (size > slopes) column[slopes] = vector[intercept];
+        const solved = factor.solve(column);
+        own.set(solved.subarray(0, slopes));
+        if (size > slopes) vector[intercept] = solved[slopes];
       }
     };
   }
@@ -120,8 +124,7 @@ export class NewtonSteps {
     const [data, problem] = [this.#data, this.#problem];
     const { numFeatures, numRows, active, std, totalWeight } = data;
     const order = numFeatures + 1;
-    const mean = new Float64Array(numFeatures);
-    if (isCentred(problem)) active.forEach((feature, j) => (mean[feature] = data.mean[j]));
+    const mean = isCentred(problem) ? spreadActive(data, data.mean) : new Float64Array(numFeatures);
     const longestStride = Math.floor(numRows / Math.max(ROWS_PER_FEATURE * order, 10_000));
     const sums = await sumMatrices(
       data,

@@ -1,8 +1,8 @@
 // What the optimiser sees. As in Spark, it works on features scaled to unit variance and, with an intercept, centred.
 // The data is never rewritten: the scaling is folded into the coefficients before each pass, and into the gradient after.
-// A point holds every output of the first active feature, then of the next, and so on, and then any free intercepts.
+// A point holds the active features' coefficients for each output in turn, and then any free intercepts.
 import type { Objective } from '@kindling/linalg';
-import type { Loss, LossPass } from './loss-pass.js';
+import type { Loss, LossPass, LossSum } from './loss-pass.js';
 import type { TrainingSet } from './training-set.js';
 
 /** The params that decide the penalty. */
@@ -54,72 +54,65 @@ export function isCentred({ startIntercepts, meanMargin }: LinearProblem): boole
   return startIntercepts !== undefined || meanMargin !== undefined;
 }
 
-/** Writes a point's coefficients, in the data's units, to `out`, and returns its intercepts. */
-function unscale({ mean, std }: TrainingSet, problem: LinearProblem, x: Float64Array, out: Float64Array): Float64Array {
+/** Writes a point's coefficients, in the data's units, to the active places of `out`, and returns its intercepts. */
+function unscale(data: TrainingSet, problem: LinearProblem, x: Float64Array, out: Float64Array): Float64Array {
+  const { active, mean, std, numFeatures } = data;
   const { outputs, startIntercepts, meanMargin = 0, labelScale = 1 } = problem;
+  const size = active.length;
   const intercepts = new Float64Array(outputs);
   for (let k = 0; k < outputs; k++) {
     let atMean = 0;
-    for (let j = 0, at = k; j < std.length; j++, at += outputs) {
-      const coefficient = (x[at] * labelScale) / std[j];
-      out[at] = coefficient;
+    for (let j = 0; j < size; j++) {
+      const coefficient = (x[k * size + j] * labelScale) / std[j];
+      out[k * numFeatures + active[j]] = coefficient;
       atMean += coefficient * mean[j];
     }
-    if (isCentred(problem)) intercepts[k] = (startIntercepts ? x[std.length * outputs + k] : meanMargin) - atMean;
+    if (isCentred(problem)) intercepts[k] = (startIntercepts ? x[outputs * size + k] : meanMargin) - atMean;
   }
   return intercepts;
 }
 
-/** Coefficients of the active features, a feature after another, as a row of every feature for each output. */
-export function spreadWeights(
-  { active, numFeatures }: TrainingSet,
-  values: Float64Array,
-  intercepts: Float64Array,
-): LinearWeights {
-  const outputs = intercepts.length;
-  const coefficients = new Float64Array(outputs * numFeatures);
-  for (let k = 0; k < outputs; k++) {
-    for (let j = 0; j < active.length; j++) coefficients[k * numFeatures + active[j]] = values[j * outputs + k];
-  }
-  return { numFeatures, coefficients, intercepts };
+/** A value for every feature, from those of the active ones. */
+export function spreadActive({ active, numFeatures }: TrainingSet, values: Float64Array): Float64Array {
+  const all = new Float64Array(numFeatures);
+  for (let j = 0; j < active.length; j++) all[active[j]] = values[j];
+  return all;
 }
 
 /** The model at a point. */
 export function weightsAt(data: TrainingSet, problem: LinearProblem, x: Float64Array): LinearWeights {
-  const values = new Float64Array(x.length);
-  return spreadWeights(data, values, unscale(data, problem, x, values));
+  const { numFeatures } = data;
+  const coefficients = new Float64Array(problem.outputs * numFeatures);
+  return { numFeatures, coefficients, intercepts: unscale(data, problem, x, coefficients) };
+}
+
+/** Writes the gradient at a point from a pass's sums, and returns the objective there. */
+function rescale(
+  data: TrainingSet,
+  problem: LinearProblem,
+  sum: LossSum,
+  x: Float64Array,
+  gradient: Float64Array,
+): number {
+  const { active, mean, std, numFeatures, totalWeight } = data;
+  const { outputs, startIntercepts, labelScale = 1 } = problem;
+  const [{ l2 }, slopes, size] = [problem.penalty, sum.coefficients, active.length];
+  const share = 1 / (totalWeight * labelScale);
+  let squares = 0;
+  for (let k = 0; k < outputs; k++) {
+    const centring = isCentred(problem) ? sum.intercepts[k] : 0;
+    for (let j = 0, at = k * size; j < size; j++, at++) {
+      const pull = l2[j] * x[at];
+      gradient[at] = ((slopes[k * numFeatures + active[j]] - centring * mean[j]) * share) / std[j] + pull;
+      squares += pull * x[at];
+    }
+    if (startIntercepts) gradient[outputs * size + k] = sum.intercepts[k] * share;
+  }
+  return (sum.loss * share) / labelScale + squares / 2;
 }
 
 /** The mean loss with the L2 penalty. */
 export function objectiveOf(data: TrainingSet, problem: LinearProblem, pass: LossPass): Objective {
-  const { mean, std, totalWeight } = data;
-  const { outputs, startIntercepts, labelScale = 1 } = problem;
-  const { l2 } = problem.penalty;
-  const share = 1 / (totalWeight * labelScale);
-
-  function fillGradient(
-    x: Float64Array,
-    gradient: Float64Array,
-    sums: Float64Array,
-    centring: number,
-    k: number,
-  ): number {
-    let squares = 0;
-    for (let j = 0, at = k; j < std.length; j++, at += outputs) {
-      const pull = l2[j] * x[at];
-      gradient[at] = ((sums[at] - centring * mean[j]) * share) / std[j] + pull;
-      squares += pull * x[at];
-    }
-    return squares / 2;
-  }
-
-  return async (x, gradient) => {
-    const sum = await pass.run(unscale(data, problem, x, pass.coefficients));
-    let value = (sum.loss * share) / labelScale;
-    sum.interceptGradient.forEach((slope, k) => {
-      value += fillGradient(x, gradient, sum.gradient, isCentred(problem) ? slope : 0, k);
-      if (startIntercepts) gradient[std.length * outputs + k] = slope * share;
-    });
-    return value;
-  };
+  return async (x, gradient) =>
+    rescale(data, problem, await pass.run(unscale(data, problem, x, pass.coefficients)), x, gradient);
 }
