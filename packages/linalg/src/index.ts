@@ -1,6 +1,7 @@
 export * from './errors.js';
 export * from './format-double.js';
 export * from './generated/base.js';
+export * from './generated/text.js';
 export * from './generated/csv.js';
 export * from './kernels/kernel-memory.js';
 export * from './kernels/kernel-module.js';

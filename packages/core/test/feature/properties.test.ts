@@ -8,13 +8,16 @@ const runs = { seed: 3, numRuns: 30 };
 const io = { inputCol: 'in', outputCol: 'out' };
 
 async function outputs(stage: ml.Transformer, type: ml.DataType, values: unknown[]) {
-  const df = (await sharedSessions())[0].fromRows(values.map((value) => ({ in: value })), [{ name: 'in', type }]);
+  const df = (await sharedSessions())[0].fromRows(
+    values.map((value) => ({ in: value })),
+    [{ name: 'in', type }],
+  );
   return (await stage.transform(df).collect()).map((row) => row.out);
 }
 
 describe('against a plain version', () => {
   it('Tokenizer', async () => {
-    const text = fc.string({ unit: fc.constantFrom(...'aB \t\nİΣé😀\u00a0') });
+    const text = fc.string({ unit: fc.constantFrom(...'aB@[Z \t\nİΣé😀\u00a0', 'FifteenLetters_'), size: 'medium' });
     const plain = (line: string | null) => {
       const words = line?.toLowerCase().split(/[ \t\n]/) ?? [];
       if (line !== '') while (words.at(-1) === '') words.pop();
@@ -27,13 +30,17 @@ describe('against a plain version', () => {
   });
 
   it('HashingTF, on short, middling and long rows', () => {
-    const lengths = fc.constantFrom(0, 5, 13, 200, 512, 513);
-    const words = lengths.chain((length) => fc.array(fc.string({ maxLength: 2 }), { minLength: length, maxLength: length }));
-    const property = fc.property(words, fc.constantFrom(1, 7, 64, 2 ** 18, 2 ** 31 - 1), (terms, numFeatures) => {
+    const lengths = fc.constantFrom(0, 1, 5, 14, 95, 96, 97, 600);
+    const words = lengths.chain((length) =>
+      fc.array(fc.string({ maxLength: 2 }), { minLength: length, maxLength: length }),
+    );
+    const property = fc.property(words, fc.constantFrom(1, 7, 256, 2 ** 18, 2 ** 31 - 1), (terms, numFeatures) => {
       const stage = new ml.HashingTF({ ...io, numFeatures });
       const counts = new Map<number, number>();
       for (const slot of terms.map((term) => stage.indexOf(term))) counts.set(slot, (counts.get(slot) ?? 0) + 1);
-      expect(stage.transformRow({ in: terms }).out).toEqual(ml.Vectors.sparse(numFeatures, [...counts.keys()], [...counts.values()]));
+      expect(stage.transformRow({ in: terms }).out).toEqual(
+        ml.Vectors.sparse(numFeatures, [...counts.keys()], [...counts.values()]),
+      );
     });
     fc.assert(property, runs);
   });
@@ -41,18 +48,33 @@ describe('against a plain version', () => {
   it('VectorAssembler, dense or sparse, with gaps', async () => {
     const number = fc.constantFrom(0, 0, 1.5, -2, NaN);
     const rowsOf = (size: number) =>
-      fc.array(
-        fc.record({
-          x: fc.option(number),
-          dense: fc.option(fc.tuple(number, number).map(ml.Vectors.dense)),
-          sparse: fc.option(fc.tuple(fc.nat(size - 1), number).map(([at, value]) => ml.Vectors.sparse(size, [at], [value]))),
-        }),
-        { maxLength: 12 },
-      ).map((rows) => ({ size, rows: [{ x: 1, dense: ml.Vectors.dense([1, 2]), sparse: ml.Vectors.sparse(size, [], []) }, ...rows] }));
-    const stage = new ml.VectorAssembler({ inputCols: ['sparse', 'x', 'dense'], outputCol: 'out', handleInvalid: 'keep' });
+      fc
+        .array(
+          fc.record({
+            x: fc.option(number),
+            dense: fc.option(fc.tuple(number, number).map(ml.Vectors.dense)),
+            sparse: fc.option(
+              fc.tuple(fc.nat(size - 1), number).map(([at, value]) => ml.Vectors.sparse(size, [at], [value])),
+            ),
+          }),
+          { maxLength: 12 },
+        )
+        .map((rows) => ({
+          size,
+          rows: [{ x: 1, dense: ml.Vectors.dense([1, 2]), sparse: ml.Vectors.sparse(size, [], []) }, ...rows],
+        }));
+    const stage = new ml.VectorAssembler({
+      inputCols: ['sparse', 'x', 'dense'],
+      outputCol: 'out',
+      handleInvalid: 'keep',
+    });
     const property = fc.asyncProperty(fc.constantFrom(1, 30).chain(rowsOf), async ({ size, rows }) => {
       const found = (await stage.transform(await frameOf(rows)).collect()).map(({ out }) => out.toArray());
-      const plain = rows.map(({ x, dense, sparse }) => [...(sparse?.toArray() ?? Array(size).fill(NaN)), x ?? NaN, ...(dense?.toArray() ?? [NaN, NaN])]);
+      const plain = rows.map(({ x, dense, sparse }) => [
+        ...(sparse?.toArray() ?? Array(size).fill(NaN)),
+        x ?? NaN,
+        ...(dense?.toArray() ?? [NaN, NaN]),
+      ]);
       expect(found).toEqual(plain);
     });
     await fc.assert(property, runs);
@@ -62,7 +84,9 @@ describe('against a plain version', () => {
     const value = fc.oneof(fc.double({ noNaN: true }), fc.constantFrom(1, 2, Infinity, -Infinity));
     const property = fc.asyncProperty(fc.array(value, { minLength: 1, maxLength: 40, size: 'max' }), async (values) => {
       const sorted = Float64Array.from(values).sort();
-      const model = await new ml.Imputer({ ...io, strategy: 'median' }).fit(await frameOf(values.map((x) => ({ in: x }))));
+      const model = await new ml.Imputer({ ...io, strategy: 'median' }).fit(
+        await frameOf(values.map((x) => ({ in: x }))),
+      );
       expect(model.surrogates.in).toBe(sorted[Math.ceil(sorted.length / 2) - 1] + 0);
     });
     await fc.assert(property, runs);
@@ -78,7 +102,9 @@ describe('StringIndexer', () => {
 
   it('names an unseen label, and the cure', () => {
     const model = ml.StringIndexerModel.fromLabels(['yes', 'no'], io);
-    expect(() => model.transformRow({ in: 'yes ' })).toThrow(/"in" has the label "yes ".*knows "yes", "no".*handleInvalid/);
+    expect(() => model.transformRow({ in: 'yes ' })).toThrow(
+      /"in" has the label "yes ".*knows "yes", "no".*handleInvalid/,
+    );
   });
 });
 

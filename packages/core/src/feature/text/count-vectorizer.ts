@@ -53,12 +53,12 @@ const countWords = defineColumnFunction(
   'feature.countWords',
   ({ vocabulary, ...rules }: CountRules & { vocabulary: readonly string[] }) => {
     const slots = new Map(vocabulary.map((word, slot) => [word, slot]));
-    return (inputs) => {
+    return (inputs, context) => {
       const { offsets, items } = listsOf(inputs[0]);
       const { values, codes } = encodeDictionary(textOf(items));
       const slotOf = values.map((word) => slots.get(word) ?? rules.size);
       for (let at = 0; at < codes.length; at++) codes[at] = codes[at] < 0 ? rules.size : slotOf[codes[at]];
-      return countTerms(offsets, codes, rules);
+      return countTerms(context.workspace(offsets), offsets, codes, rules);
     };
   },
 );
@@ -91,7 +91,9 @@ export class CountVectorizer extends Estimator<typeof PARAMS, CountVectorizerMod
     }
     const kept = [...values.keys()].filter((word) => rowCounts[word] >= least && rowCounts[word] <= most);
     if (kept.length === 0) {
-      throw new DataError(`No word of column ${quote(name)} is within minDF and maxDF. Check the text, or widen those.`);
+      throw new DataError(
+        `No word of column ${quote(name)} is within minDF and maxDF. Check the text, or widen those.`,
+      );
     }
     kept.sort((left, right) => occurrences[right] - occurrences[left] || compareText(values[left], values[right]));
     return new CountVectorizerModel(Object.freeze(kept.slice(0, vocabSize).map((word) => values[word])));
@@ -116,7 +118,9 @@ export class CountVectorizerModel extends Model<typeof PARAMS, readonly string[]
 
   /** @internal */
   static override async restore(saved: StageReader): Promise<CountVectorizerModel> {
-    return new CountVectorizerModel(Object.freeze((await saved.row<{ vocabulary: string[] }>(['vocabulary'])).vocabulary));
+    return new CountVectorizerModel(
+      Object.freeze((await saved.row<{ vocabulary: string[] }>(['vocabulary'])).vocabulary),
+    );
   }
 
   /** The word of each slot. */
@@ -135,6 +139,11 @@ export class CountVectorizerModel extends Model<typeof PARAMS, readonly string[]
     const { name } = paramField(this, df.schema, 'inputCol', ACCEPT.words);
     const size = this.data.length;
     const rules = { vocabulary: this.data, size, binary, minTF };
-    return addColumn(this, df, outputCol, applyFunction(countWords, rules, [name], { type: 'vector', metadata: { size } }));
+    return addColumn(
+      this,
+      df,
+      outputCol,
+      applyFunction(countWords, rules, [name], { type: 'vector', metadata: { size } }),
+    );
   }
 }

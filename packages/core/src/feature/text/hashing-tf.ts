@@ -1,5 +1,13 @@
-import { applyFunction, defineColumnFunction, isArrayType, isNumeric } from '@kindling/engine';
-import type { ColumnData, DataFrame, PrimitiveColumn } from '@kindling/engine';
+import {
+  applyFunction,
+  defineColumnFunction,
+  evenOffsets,
+  isArrayType,
+  isNumeric,
+  stringColumn,
+} from '@kindling/engine';
+import type { BytesColumn, ColumnData, DataFrame, PrimitiveColumn } from '@kindling/engine';
+import { textKernels, withScratch, type KernelSpace } from '@kindling/linalg';
 import { atLeast } from '../../params/constraints.js';
 import type { ParamMap } from '../../params/param-map.js';
 import { param } from '../../params/param-spec.js';
@@ -9,9 +17,8 @@ import type { StageWriter } from '../../persistence/stage-writer.js';
 import { ACCEPT, addColumn, paramField, type Accepted } from '../../pipeline/columns.js';
 import { defineStage } from '../../pipeline/registry.js';
 import { Transformer } from '../../pipeline/transformer.js';
-import { murmur3, MURMUR_SEED } from './murmur.js';
 import { countTerms, type CountRules } from './term-counts.js';
-import { listsOf } from './words.js';
+import { listsOf, textOf } from './words.js';
 
 const PARAMS = {
   ...UNARY_PARAMS,
@@ -25,34 +32,36 @@ const TERMS: Accepted = {
   accepts: (type) => ACCEPT.words.accepts(type) || (isArrayType(type) && isNumeric(type.element)),
 };
 
-function slotOf(hash: number, size: number): number {
-  // A mask spares the division for the usual sizes.
-  if ((size & (size - 1)) === 0) return hash & (size - 1);
-  const rest = hash % size;
-  return rest < 0 ? rest + size : rest;
+/** Terms as the bytes that Spark hashes. A number's are those that store it. */
+function bytesOf(items: ColumnData): Pick<BytesColumn, 'bytes' | 'offsets'> {
+  if (items.type === 'string' || items.type === 'void') return textOf(items);
+  const { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT } = (items as PrimitiveColumn).values;
+  return {
+    bytes: new Uint8Array(buffer, byteOffset, byteLength),
+    offsets: evenOffsets(items.length, BYTES_PER_ELEMENT),
+  };
 }
 
-function hashItems(items: ColumnData, size: number, asSpark2: boolean): Int32Array {
+function slotsOf(space: KernelSpace, items: ColumnData, size: number, asSpark2: boolean): Int32Array {
   const { length, valid } = items;
-  const slots = new Int32Array(length);
-  if (items.type === 'string') {
-    const { bytes, offsets } = items;
-    for (let i = 0; i < length; i++) slots[i] = slotOf(murmur3(bytes, offsets[i], offsets[i + 1], asSpark2), size);
-  } else if (items.type !== 'void') {
-    const { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT: width } = (items as PrimitiveColumn).values;
-    const bytes = new Uint8Array(buffer, byteOffset, byteLength);
-    for (let i = 0; i < length; i++) slots[i] = slotOf(murmur3(bytes, i * width, (i + 1) * width, false), size);
-  }
-  if (valid) for (let i = 0; i < length; i++) if (valid[i] === 0) slots[i] = slotOf(MURMUR_SEED, size);
+  const { bytes, offsets } = bytesOf(items);
+  const slots = space.empty(Int32Array, length);
+  const terms = [
+    space.put(bytes).byteOffset,
+    space.put(offsets).byteOffset,
+    valid ? space.put(valid).byteOffset : 0,
+  ] as const;
+  space.kernels(textKernels).hashTerms(slots.byteOffset, ...terms, length, size, Number(asSpark2));
   return slots;
 }
 
 const hashTerms = defineColumnFunction(
   import.meta.url,
   'feature.hashTerms',
-  (rules: CountRules & { asSpark2: boolean }) => (inputs) => {
+  (rules: CountRules & { asSpark2: boolean }) => (inputs, context) => {
     const { offsets, items } = listsOf(inputs[0]);
-    return countTerms(offsets, hashItems(items, rules.size, rules.asSpark2), rules);
+    const space = context.workspace(offsets);
+    return countTerms(space, offsets, slotsOf(space, items, rules.size, rules.asSpark2), rules);
   },
 );
 
@@ -78,8 +87,7 @@ export class HashingTF extends Transformer<typeof PARAMS> {
 
   /** The slot that a term is counted in. */
   indexOf(term: string): number {
-    const bytes = Buffer.from(term);
-    return slotOf(murmur3(bytes, 0, bytes.length, this.#asSpark2), this.params.numFeatures);
+    return withScratch((space) => slotsOf(space, stringColumn([term]), this.params.numFeatures, this.#asSpark2)[0]);
   }
 
   /** @internal */
@@ -99,6 +107,11 @@ export class HashingTF extends Transformer<typeof PARAMS> {
     const { outputCol, numFeatures: size, binary } = this.params;
     const { name } = paramField(this, df.schema, 'inputCol', TERMS);
     const rules = { size, binary, asSpark2: this.#asSpark2 };
-    return addColumn(this, df, outputCol, applyFunction(hashTerms, rules, [name], { type: 'vector', metadata: { size } }));
+    return addColumn(
+      this,
+      df,
+      outputCol,
+      applyFunction(hashTerms, rules, [name], { type: 'vector', metadata: { size } }),
+    );
   }
 }

@@ -1,14 +1,14 @@
 import { applyFunction, defineColumnFunction, stringColumn, stringReader } from '@kindling/engine';
 import type { ArrayColumn, BytesColumn, DataFrame } from '@kindling/engine';
+import { textKernels, type KernelSpace } from '@kindling/linalg';
 import { UNARY_PARAMS } from '../../params/shared-params.js';
 import { ACCEPT, addColumn, paramField } from '../../pipeline/columns.js';
 import { defineStage } from '../../pipeline/registry.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import { textOf, WORDS } from './words.js';
 
-/** 1 for the JVM's white space, which is ASCII's alone. */
-const IS_SPACE = Uint8Array.from({ length: 256 }, (_, byte) => Number(byte === 32 || (byte >= 9 && byte <= 13)));
-const ASCII_LOWER = Uint8Array.from({ length: 256 }, (_, byte) => (byte >= 65 && byte <= 90 ? byte + 32 : byte));
+/** The kernel writes whole SIMD registers. */
+const SPARE_BYTES = 16;
 
 /** Lower-cases the rows that go beyond ASCII, where a letter's length may change. The rest are left to `split`. */
 function lowerWideRows(text: BytesColumn): BytesColumn {
@@ -32,48 +32,30 @@ function lowerWideRows(text: BytesColumn): BytesColumn {
   return { type: 'string', length, valid, offsets: ends, bytes: out };
 }
 
-/** How many bytes are white space, and whether any is beyond ASCII. */
-function survey(bytes: Uint8Array, end: number): { spaces: number; wide: boolean } {
-  let [spaces, bits] = [0, 0];
-  for (let at = 0; at < end; at++) {
-    spaces += IS_SPACE[bytes[at]];
-    bits |= bytes[at];
-  }
-  return { spaces, wide: bits >= 128 };
+function split(
+  space: KernelSpace,
+  { length, offsets, valid }: BytesColumn,
+  bytes: Uint8Array,
+  spaces: number,
+): ArrayColumn {
+  const rowEnds = space.output(Int32Array, length + 1);
+  const wordEnds = space.output(Int32Array, spaces + length + 1);
+  const letters = space.output(Uint8Array, offsets[length] - spaces + SPARE_BYTES);
+  const outputs = [rowEnds.byteOffset, wordEnds.byteOffset, letters.byteOffset] as const;
+  const rows = [bytes.byteOffset, space.put(offsets).byteOffset, valid ? space.put(valid).byteOffset : 0] as const;
+  const count = space.kernels(textKernels).splitWords(...outputs, ...rows, length);
+  const words = { offsets: wordEnds.subarray(0, count + 1), bytes: letters.subarray(0, wordEnds[count]) };
+  return { type: 'array', length, offsets: rowEnds, items: { type: 'string', length: count, ...words } };
 }
 
-/** As Java's `split("\\s")`: empty words stay, but for those at the end; and "" is one empty word. */
-function split({ length, offsets, bytes, valid }: BytesColumn, spaces: number): ArrayColumn {
-  const letters = new Uint8Array(offsets[length] - spaces + 1);
-  const wordEnds = new Int32Array(spaces + length + 2);
-  const rowEnds = new Int32Array(length + 1);
-  let used = 0;
-  let words = 0;
-  for (let row = 0; row < length; row++) {
-    const start = offsets[row];
-    let end = offsets[row + 1];
-    while (end > start && IS_SPACE[bytes[end - 1]] === 1) end--;
-    if ((valid === undefined || valid[row] === 1) && (end > start || start === offsets[row + 1])) {
-      // Both writes happen for every byte, because a branch on white space is too hard to predict.
-      for (let at = start; at < end; at++) {
-        const space = IS_SPACE[bytes[at]];
-        letters[used] = ASCII_LOWER[bytes[at]];
-        wordEnds[words + 1] = used;
-        used += 1 - space;
-        words += space;
-      }
-      wordEnds[++words] = used;
-    }
-    rowEnds[row + 1] = words;
-  }
-  const items = { offsets: wordEnds.subarray(0, words + 1), bytes: letters.subarray(0, used) };
-  return { type: 'array', length, offsets: rowEnds, items: { type: 'string', length: words, ...items } };
-}
-
-const tokenize = defineColumnFunction(import.meta.url, 'feature.tokenize', () => (inputs) => {
+const tokenize = defineColumnFunction(import.meta.url, 'feature.tokenize', () => (inputs, context) => {
   const text = textOf(inputs[0]);
-  const { spaces, wide } = survey(text.bytes, text.offsets[text.length]);
-  return split(wide ? lowerWideRows(text) : text, spaces);
+  const space = context.workspace(text.bytes);
+  const bytes = space.put(text.bytes);
+  const spaces = space.kernels(textKernels).countSpaces(bytes.byteOffset, text.offsets[text.length]);
+  if (spaces >= 0) return split(space, text, bytes, spaces);
+  const lowered = lowerWideRows(text);
+  return split(space, lowered, space.put(lowered.bytes), ~spaces);
 });
 
 /** Lower-cases text and splits it at white space. */

@@ -1,7 +1,7 @@
 // Lays columns of numbers and vectors side by side, as a dense block or as sparse rows, whichever is smaller.
 import { checkItemCount, defineColumnFunction, denseColumn, doublesOf, quote, vectorsOf } from '@kindling/engine';
 import type { ColumnData, SparseVectorColumn, VectorColumn } from '@kindling/engine';
-import { DataError } from '@kindling/linalg';
+import { DataError, type KernelSpace } from '@kindling/linalg';
 
 /** So many cells of the output are filled at a time, so that they stay in cache while each input visits them. */
 const TILE_CELLS = 8192;
@@ -34,7 +34,14 @@ function fillSparseNulls(vectors: SparseVectorColumn, valid: Uint8Array): Sparse
     }
     offsets[row + 1] = values.length;
   }
-  return { type: 'sparse', length, size, offsets, indices: Int32Array.from(indices), values: Float64Array.from(values) };
+  return {
+    type: 'sparse',
+    length,
+    size,
+    offsets,
+    indices: Int32Array.from(indices),
+    values: Float64Array.from(values),
+  };
 }
 
 function fillNulls(vectors: VectorColumn, valid: Uint8Array, part: Part): VectorColumn {
@@ -53,7 +60,8 @@ function fillNulls(vectors: VectorColumn, valid: Uint8Array, part: Part): Vector
 export function blockOf(column: ColumnData, part: Part, keepMissing: boolean): VectorColumn {
   if (!part.isVector) {
     const values = doublesOf(column);
-    if (!keepMissing) for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) throw refuseMissing(part.name);
+    if (!keepMissing)
+      for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) throw refuseMissing(part.name);
     return denseColumn(values.length, 1, values);
   }
   let vectors = vectorsOf(column);
@@ -63,14 +71,24 @@ export function blockOf(column: ColumnData, part: Part, keepMissing: boolean): V
   }
   if (part.size === undefined || vectors.size === part.size) return vectors;
   if (vectors.length === 0) return { ...vectors, size: part.size };
-  throw new DataError(`Column ${quote(part.name)} should have vectors of size ${part.size}, but has size ${vectors.size}.`);
+  throw new DataError(
+    `Column ${quote(part.name)} should have vectors of size ${part.size}, but has size ${vectors.size}.`,
+  );
 }
 
-function copyRows(block: VectorColumn, first: number, last: number, out: Float64Array, base: number, width: number): void {
+function copyRows(
+  block: VectorColumn,
+  first: number,
+  last: number,
+  out: Float64Array,
+  base: number,
+  width: number,
+): void {
   const { values, size } = block;
   if (block.type === 'sparse') {
     const { offsets, indices } = block;
     for (let row = first; row < last; row++) {
+      for (let i = 0; i < size; i++) out[row * width + base + i] = 0;
       for (let at = offsets[row]; at < offsets[row + 1]; at++) out[row * width + base + indices[at]] = values[at];
     }
   } else if (size === 1) {
@@ -82,8 +100,8 @@ function copyRows(block: VectorColumn, first: number, last: number, out: Float64
   }
 }
 
-function joinDense(blocks: readonly VectorColumn[], length: number, size: number): VectorColumn {
-  const out = new Float64Array(length * size);
+function joinDense(space: KernelSpace, blocks: readonly VectorColumn[], length: number, size: number): VectorColumn {
+  const out = space.output(Float64Array, length * size);
   const step = Math.max(16, Math.floor(TILE_CELLS / size));
   for (let first = 0; first < length; first += step) {
     let base = 0;
@@ -106,7 +124,13 @@ function countPerRow(block: VectorColumn, counts: Int32Array): void {
 }
 
 /** Appends a block to each row, where `cursors` says, and moves them on. */
-function appendRows(block: VectorColumn, base: number, cursors: Int32Array, indices: Int32Array, out: Float64Array): void {
+function appendRows(
+  block: VectorColumn,
+  base: number,
+  cursors: Int32Array,
+  indices: Int32Array,
+  out: Float64Array,
+): void {
   const { length, size, values } = block;
   if (block.type === 'sparse') {
     const { offsets, indices: slots } = block;
@@ -127,7 +151,7 @@ function appendRows(block: VectorColumn, base: number, cursors: Int32Array, indi
   }
 }
 
-function joinSparse(blocks: readonly VectorColumn[], length: number, size: number): VectorColumn {
+function joinSparse(space: KernelSpace, blocks: readonly VectorColumn[], length: number, size: number): VectorColumn {
   const cursors = new Int32Array(length);
   for (const block of blocks) countPerRow(block, cursors);
   const offsets = new Int32Array(length + 1);
@@ -137,7 +161,7 @@ function joinSparse(blocks: readonly VectorColumn[], length: number, size: numbe
     cursors[row] = offsets[row];
   }
   checkItemCount(total);
-  const [indices, values] = [new Int32Array(total), new Float64Array(total)];
+  const [indices, values] = [space.output(Int32Array, total), space.output(Float64Array, total)];
   let base = 0;
   for (const block of blocks) {
     appendRows(block, base, cursors, indices, values);
@@ -151,7 +175,8 @@ export const assemble = defineColumnFunction(
   import.meta.url,
   'feature.assemble',
   ({ parts, keepMissing }: { parts: readonly Part[]; keepMissing: boolean }) =>
-    (inputs, { numRows }) => {
+    (inputs, context) => {
+      const { numRows } = context;
       const blocks = inputs.map((column, i) => blockOf(column, parts[i], keepMissing));
       if (blocks.length === 1) return blocks[0];
       let [size, stored] = [0, 0];
@@ -161,6 +186,11 @@ export const assemble = defineColumnFunction(
       }
       checkItemCount(size);
       // A sparse value takes 12 bytes to a dense one's 8.
-      return (1.5 * (stored + numRows) < numRows * size ? joinSparse : joinDense)(blocks, numRows, size);
+      return (1.5 * (stored + numRows) < numRows * size ? joinSparse : joinDense)(
+        context.workspace(),
+        blocks,
+        numRows,
+        size,
+      );
     },
 );

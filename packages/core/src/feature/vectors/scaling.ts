@@ -34,16 +34,16 @@ const scale = defineColumnFunction(
   import.meta.url,
   'feature.scale',
   ({ input, factors, shift }: Scaling & { input: VectorInput }) =>
-    (inputs) => {
+    (inputs, context) => {
       const vectors = checkedVectors(inputs[0], input);
       if (vectors.type === 'sparse' && !shift) {
         const { indices, values } = vectors;
-        const scaled = new Float64Array(values.length);
+        const scaled = context.workspace(values).output(Float64Array, values.length);
         for (let at = 0; at < values.length; at++) scaled[at] = values[at] * factors[indices[at]];
         return { ...vectors, values: scaled };
       }
       const { length, size, values } = toDenseColumn(vectors);
-      const scaled = new Float64Array(values.length);
+      const scaled = context.workspace(values).output(Float64Array, values.length);
       for (let at = 0; at < values.length;) {
         if (!shift) for (let i = 0; i < size; i++, at++) scaled[at] = values[at] * factors[i];
         else for (let i = 0; i < size; i++, at++) scaled[at] = (values[at] - shift.from[i]) * factors[i] + shift.to[i];

@@ -1,0 +1,3 @@
+export { countTerms, storeCounts } from './counts';
+export { hashTerms } from './murmur';
+export { countSpaces, splitWords } from './words';
