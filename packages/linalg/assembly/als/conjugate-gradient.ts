@@ -1,22 +1,22 @@
 // A few conjugate-gradient steps from the row's previous factor (Takacs, Pilaszy and Tikk, 2011).
 // The matrix is never formed: A p = G p + lambda p + sum_i c_i (y_i . p) y_i.
-import { addFour, dotFour } from './four-factors';
 import { addScaled, clear, copy, dot, mulAdd, sumLanes } from './lanes';
-import { factorOf, gram, gramFloats, liveLanes, matrixWeights, targetWeights, vector, width } from './problem';
+import { gram, gramRows, liveLanes, locatePanel, matrixWeights, PANEL_ROWS, panelRows, panelWeights } from './problem';
+import { targetWeights, vector, width } from './problem';
+import { addRows, dotRows, touchRows } from './weighted-rows';
 
 /** Steps stop once the squared residual has shrunk by this much, as floats then hold only noise. */
 const CONVERGED: f32 = 1e-12;
+
+/** A row's factors stay in cache from one pass to the next if they take less than this. */
+const CACHE_BYTES: usize = 1 << 19;
 
 // target = G p + lambda p
 function applyBase(target: usize, p: usize, lambda: f32): void {
   const bytes = width * 4;
   clear(target, bytes);
   addScaled<f32>(target, target, lambda, p, bytes);
-  if (!gram) return;
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const g = gramFloats + at * width;
-    inline.always(addFour(target, v128.load(p + at), g, g + bytes, g + 2 * bytes, g + 3 * bytes, bytes));
-  }
+  if (gram) addRows(target, gramRows, width, p, bytes);
 }
 
 const enum Pass {
@@ -32,20 +32,22 @@ const enum Pass {
 function applyRatings(pass: Pass, indices: usize, ratings: usize, count: usize, p: usize, target: usize): f32 {
   const bytes = width * 4;
   let curvature = f32x4.splat(0);
-  for (let i: usize = 0; i < count; i += 4) {
-    const y0 = inline.always(factorOf(indices, i, count, bytes));
-    const y1 = inline.always(factorOf(indices, i + 1, count, bytes));
-    const y2 = inline.always(factorOf(indices, i + 2, count, bytes));
-    const y3 = inline.always(factorOf(indices, i + 3, count, bytes));
-    const live = liveLanes(i, count);
-    const r = v128.and(v128.load(ratings + i * 4), live);
-    const c = inline.always(matrixWeights(r, live));
-    const dots = inline.always(dotFour(y0, y1, y2, y3, p, bytes));
-    let weights = f32x4.mul(c, dots);
-    curvature = mulAdd<f32>(curvature, weights, dots);
-    if (pass == Pass.Curvature) continue;
-    if (pass == Pass.Gradient) weights = f32x4.sub(weights, inline.always(targetWeights(r, c)));
-    inline.always(addFour(target, weights, y0, y1, y2, y3, bytes));
+  for (let first: usize = 0; first < count; first += PANEL_ROWS) {
+    const rows = min(PANEL_ROWS, count - first);
+    const weights = panelWeights;
+    locatePanel(indices + first * 4, rows);
+    if (pass == Pass.Gradient || count * bytes > CACHE_BYTES) touchRows(panelRows, rows, bytes, weights);
+    dotRows(weights, panelRows, rows, p, bytes);
+    for (let i: usize = 0; i < rows; i += 4) {
+      const live = liveLanes(i, rows);
+      const r = v128.and(v128.load(ratings + (first + i) * 4), live);
+      const c = inline.always(matrixWeights(r, live));
+      const dots = v128.load(weights + i * 4);
+      const scaled = f32x4.mul(c, dots);
+      curvature = mulAdd<f32>(curvature, scaled, dots);
+      v128.store(weights + i * 4, pass == Pass.Gradient ? f32x4.sub(scaled, inline.always(targetWeights(r, c))) : scaled);
+    }
+    if (pass != Pass.Curvature) addRows(target, panelRows, rows, weights, bytes);
   }
   return sumLanes<f32>(curvature);
 }

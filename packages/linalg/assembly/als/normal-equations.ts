@@ -1,6 +1,5 @@
 // Builds a row's system in `matrix`. Its factors are gathered a panel at a time, scaled by sqrt(c).
 import { entry, pitchOf } from './cholesky';
-import { addFour, scaleFour } from './four-factors';
 import { clear, copy, mulAdd } from './lanes';
 import { addOuterProducts } from './outer-products';
 import {
@@ -10,6 +9,9 @@ import {
   gram,
   gramFloats,
   liveLanes,
+  locatePanel,
+  panelRows,
+  panelWeights,
   matrix,
   matrixWeights,
   panel,
@@ -19,20 +21,42 @@ import {
   vector,
   width,
 } from './problem';
+import { addRows, touchRows } from './weighted-rows';
 
 function gatherFloats(indices: usize, ratings: usize, count: usize, b: usize): void {
   const bytes = width * 4;
+  const rows = panelRows;
+  const weights = panelWeights;
+  locatePanel(indices, count);
+  touchRows(rows, count, bytes, weights);
   for (let i: usize = 0; i < count; i += 4) {
-    const y0 = inline.always(factorOf(indices, i, count, bytes));
-    const y1 = inline.always(factorOf(indices, i + 1, count, bytes));
-    const y2 = inline.always(factorOf(indices, i + 2, count, bytes));
-    const y3 = inline.always(factorOf(indices, i + 3, count, bytes));
     const live = liveLanes(i, count);
     const r = v128.and(v128.load(ratings + i * 4), live);
     const c = inline.always(matrixWeights(r, live));
-    inline.always(scaleFour(panel + i * bytes, f32x4.sqrt(c), y0, y1, y2, y3, bytes));
-    inline.always(addFour(b, inline.always(targetWeights(r, c)), y0, y1, y2, y3, bytes));
+    v128.store(weights + i * 4, inline.always(targetWeights(r, c)));
+    inline.always(scaleFour(panel + i * bytes, f32x4.sqrt(c), rows + i * 4, bytes));
   }
+  addRows(b, rows, count, weights, bytes);
+}
+
+// Writes four rows, each times its lane of `scales`, one after another.
+function scaleFour(target: usize, scales: v128, rows: usize, bytes: usize): void {
+  const y0 = load<usize>(rows);
+  const y1 = load<usize>(rows, 4);
+  const y2 = load<usize>(rows, 8);
+  const y3 = load<usize>(rows, 12);
+  const s0 = f32x4.shuffle(scales, scales, 0, 0, 0, 0);
+  const s1 = f32x4.shuffle(scales, scales, 1, 1, 1, 1);
+  const s2 = f32x4.shuffle(scales, scales, 2, 2, 2, 2);
+  const s3 = f32x4.shuffle(scales, scales, 3, 3, 3, 3);
+  let at: usize = 0;
+  do {
+    v128.store(target + at, f32x4.mul(s0, v128.load(y0 + at)));
+    v128.store(target + at + bytes, f32x4.mul(s1, v128.load(y1 + at)));
+    v128.store(target + at + 2 * bytes, f32x4.mul(s2, v128.load(y2 + at)));
+    v128.store(target + at + 3 * bytes, f32x4.mul(s3, v128.load(y3 + at)));
+    at += 16;
+  } while (at != bytes);
 }
 
 function widen(floats: usize): v128 {

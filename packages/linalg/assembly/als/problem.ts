@@ -22,6 +22,10 @@ export let panel: usize = 0;
 export let matrix: usize = 0;
 export let spareMatrix: usize = 0;
 let vectors: usize = 0;
+/** The addresses of G's rows, and of the factors in the panel; and a float for each of the latter. */
+export let gramRows: usize = 0;
+export let panelRows: usize = 0;
+export let panelWeights: usize = 0;
 
 /** Scratch vector `index`, of 8. Each has room for doubles. */
 export function vector(index: usize): usize {
@@ -31,7 +35,7 @@ export function vector(index: usize): usize {
 /** The size of the scratch that `configure` needs. */
 export function scratchBytes(paddedRank: i32): f64 {
   const k = <f64>paddedRank;
-  return 8 * k * (<f64>PANEL_ROWS + 3 * (k + 4) + 8);
+  return 8 * k * (<f64>PANEL_ROWS + 3 * (k + 4) + 9) + 8 * <f64>PANEL_ROWS;
 }
 
 /** Sets the problem for the calls that follow. */
@@ -48,6 +52,10 @@ export function configure(k: i32, y: usize, g: usize, reg: f64, confidence: f64,
   spareMatrix = matrix + matrixBytes;
   gramFloats = spareMatrix + matrixBytes;
   vectors = gramFloats + matrixBytes;
+  panelRows = vector(8);
+  panelWeights = panelRows + PANEL_ROWS * 4;
+  gramRows = panelWeights + PANEL_ROWS * 4;
+  for (let j: usize = 0; j < width; j++) store<usize>(gramRows + j * 4, gramFloats + j * width * 4);
   if (g) for (let i: usize = 0; i < width * width; i++) store<f32>(gramFloats + i * 4, <f32>load<f64>(g + i * 8));
 }
 
@@ -66,6 +74,17 @@ export function penaltyCount(ratings: usize, count: usize): f64 {
 /** Where y_i starts. Past the last rating it repeats that one, so that groups of four need no tail. */
 export function factorOf(indices: usize, i: usize, count: usize, rowBytes: usize): usize {
   return factors + <usize>load<i32>(indices + min(i, count - 1) * 4) * rowBytes;
+}
+
+/** Fills `panelRows` with the addresses of `count` factors, and pads it with the first factor of all. */
+export function locatePanel(indices: usize, count: usize): void {
+  const rowBytes = i32x4.splat(<i32>width * 4);
+  const first = i32x4.splat(<i32>factors);
+  const target = panelRows;
+  for (let i: usize = 0; i < count; i += 4) {
+    const rows = v128.and(v128.load(indices + i * 4), liveLanes(i, count));
+    v128.store(target + i * 4, i32x4.add(first, i32x4.mul(rows, rowBytes)));
+  }
 }
 
 /** All ones in the lanes of i to i + 3 that are below `count`. */
