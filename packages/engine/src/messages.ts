@@ -17,9 +17,15 @@ export function quoteList(values: readonly unknown[], limit = MAX_LISTED): strin
   return values.slice(0, limit).map(quote).join(', ') + rest;
 }
 
+/** The edit distance, but two letters that changed places count as one slip. */
+function typosBetween(typed: string, wanted: string): number {
+  const edits = distance(typed, wanted);
+  return edits === 2 && [...typed].sort().join('') === [...wanted].sort().join('') ? 1 : edits;
+}
+
 /** A sentence to follow "unknown name": the nearest known name, else the choices. */
 export function suggest(name: string, known: readonly string[]): string {
-  const distances = known.map((candidate) => distance(name.toLowerCase(), candidate.toLowerCase()));
+  const distances = known.map((candidate) => typosBetween(name.toLowerCase(), candidate.toLowerCase()));
   const nearest = distances.reduce((least, next) => Math.min(least, next), Infinity);
   if (nearest <= Math.max(1, name.length / 3)) return `Did you mean ${quote(known[distances.indexOf(nearest)])}?`;
   return known.length === 0 ? 'There are none.' : `Choose from ${quoteList(known, 30)}.`;
