@@ -254,3 +254,39 @@ export type {
   SqlParams,
   TypeLike,
 } from '@kindling/engine';
+export {
+  ClusteringEvaluator,
+  KMeans,
+  KMeansModel,
+  LDA,
+  LocalLDAModel,
+  NaiveBayes,
+  NaiveBayesModel,
+} from '@kindling/core';
+export { ChiSquareTest, Correlation, KolmogorovSmirnovTest, RandomDataFrames, Summarizer } from '@kindling/core';
+export {
+  BlockMatrix,
+  CoordinateMatrix,
+  IndexedRowMatrix,
+  LabeledPoint,
+  PCA,
+  PCAModel,
+  RowMatrix,
+} from '@kindling/core';
+export type {
+  BlockMatrixOptions,
+  ChiSquareResult,
+  ColumnSummary,
+  CoordinateMatrixOptions,
+  IndexedRowMatrixOptions,
+  KMeansSummary,
+  KolmogorovSmirnovResult,
+  MatrixBlock,
+  PrincipalComponents,
+  RandomOptions,
+  SingularValueDecomposition,
+  SummaryBuilder,
+  SummaryMetric,
+  SVDOptions,
+  TopicDescription,
+} from '@kindling/core';

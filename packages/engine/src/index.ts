@@ -71,3 +71,4 @@ export type { Catalog } from './sql/catalog.js';
 export { sqlPlan } from './sql/sql-plan.js';
 export type { FunctionOptions, ModuleFunction, UserFunction } from './udf/shipping.js';
 export { udf } from './udf/udf.js';
+export * from './datasets/gather.js';

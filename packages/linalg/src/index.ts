@@ -26,3 +26,6 @@ export type { Preconditioner } from './optimize/curvature-history.js';
 export * from './optimize/minimize.js';
 export * from './generated/als.js';
 export * from './generated/topk.js';
+export * from './blocks/centres.js';
+export * from './blocks/group-sums.js';
+export * from './generated/topics.js';

@@ -1,5 +1,5 @@
 // Products of compressed sparse rows with row-major blocks.
-import { addScaled } from './vector';
+import { addScaled } from '../shared/spans';
 
 /** C[rows x width] += A B. */
 export function addSparseProduct(c: usize, offsets: usize, indices: usize, values: usize, rows: i32, b: usize, width: i32): void {
@@ -8,9 +8,9 @@ export function addSparseProduct(c: usize, offsets: usize, indices: usize, value
     let at = load<usize>(offsets);
     const end = load<usize>(offsets, 4);
     if (width === 1) {
-      let sum = 0.0;
+      let sum = load<f64>(c);
       for (; at < end; at++) sum += load<f64>(values + (at << 3)) * load<f64>(b + (load<usize>(indices + (at << 2)) << 3));
-      store<f64>(c, load<f64>(c) + sum);
+      store<f64>(c, sum);
     }
     for (; at < end; at++) {
       inline.always(addScaled(c, b + load<usize>(indices + (at << 2)) * bytes, bytes, load<f64>(values + (at << 3))));

@@ -62,6 +62,17 @@ export function addRowProduct(
     addProduct(space, target, rowMajor(rows.length, rows.size, rows.values), rowMajor(rows.size, width, right));
     return;
   }
+  const { length, size, offsets, indices, values } = rows;
+  if (4 * (offsets[length] - offsets[0]) < size) {
+    // A few short rows, as in serving: copying `right` into `space` would cost more than the product. The bits are the same.
+    for (let row = 0; row < length; row++) {
+      for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+        for (let col = 0; col < width; col++)
+          target[row * width + col] += values[at] * right[indices[at] * width + col];
+      }
+    }
+    return;
+  }
   space.scope(() => {
     const b = space.put(right).byteOffset;
     space.kernels(productKernels).addSparseProduct(target.byteOffset, ...sparseArguments(space, rows), b, width);

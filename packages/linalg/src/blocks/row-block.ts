@@ -51,3 +51,33 @@ export function sparseArguments(space: KernelSpace, rows: SparseRows): [number, 
   const { offsets, indices, values, length } = rows;
   return [space.put(offsets).byteOffset, space.put(indices).byteOffset, space.put(values).byteOffset, length];
 }
+
+/** One row, as an array of its own with every value. */
+export function denseRowAt(rows: RowBlock, row: number): Float64Array {
+  const { size, values } = rows;
+  if (rows.type === 'dense') return values.slice(row * size, (row + 1) * size);
+  const dense = new Float64Array(size);
+  for (let at = rows.offsets[row]; at < rows.offsets[row + 1]; at++) dense[rows.indices[at]] = values[at];
+  return dense;
+}
+
+/** Where a row's stored values start. It ends where the next starts. */
+export function rowStart(rows: RowBlock, row: number): number {
+  return rows.type === 'dense' ? row * rows.size : rows.offsets[row];
+}
+
+/** The sum of two arrays of one length, as a new one. */
+export function addArrays(left: Float64Array, right: Float64Array): Float64Array {
+  const sum = new Float64Array(left.length);
+  for (let i = 0; i < sum.length; i++) sum[i] = left[i] + right[i];
+  return sum;
+}
+
+/** The transpose of a row-major array, times `factor`. */
+export function transposed(values: Float64Array, numRows: number, numCols: number, factor = 1): Float64Array {
+  const result = new Float64Array(values.length);
+  for (let col = 0; col < numCols; col++) {
+    for (let row = 0; row < numRows; row++) result[col * numRows + row] = factor * values[row * numCols + col];
+  }
+  return result;
+}
