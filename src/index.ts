@@ -113,6 +113,7 @@ export {
   RegexTokenizer,
   RFormula,
   RFormulaModel,
+  SQLTransformer,
   StandardScaler,
   StandardScalerModel,
   StopWordsRemover,

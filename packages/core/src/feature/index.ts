@@ -5,6 +5,7 @@ export { RFormula, RFormulaModel } from './formula/r-formula.js';
 export { Bucketizer } from './numbers/bucketizer.js';
 export { Imputer, ImputerModel } from './numbers/imputer.js';
 export { QuantileDiscretizer } from './numbers/quantile-discretizer.js';
+export { SQLTransformer } from './sql-transformer.js';
 export { CountVectorizer, CountVectorizerModel } from './text/count-vectorizer.js';
 export { HashingTF } from './text/hashing-tf.js';
 export { IDF, IDFModel } from './text/idf.js';

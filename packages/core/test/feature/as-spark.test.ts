@@ -24,7 +24,6 @@ async function table(name: string) {
 
 describe('feature stages give what Spark gives', () => {
   for (const { stages, fitOn, applyTo, fails, columns, metadata } of fixture.cases) {
-    if (['SQLTransformer'].includes(stages.at(-1)[0])) continue;
     it(`${JSON.stringify(stages.at(-1))} on ${applyTo}`, async () => {
       const pipeline = new Pipeline({ stages: stages.map(([name, params]) => create(name, params)) });
       const run = async () => (await pipeline.fit(await table(fitOn))).transform(await table(applyTo));
@@ -60,18 +59,17 @@ describe('feature stages give what Spark gives', () => {
     expect(counted).toEqual(rows.map(Object.fromEntries));
   });
 
-  it.each(
-    Object.entries<Record<string, string | null>>(fixture.params).filter(
-      ([name]) => !['SQLTransformer'].includes(name),
-    ),
-  )('%s has its params and defaults', (name, params) => {
-    const stage = create(name);
-    stage.assignState({ uid: 'uid' });
-    const { defaultParamMap } = encodeParams(stage, 'spark');
-    const ours = Object.keys(stage.definition.params).filter((key) => key !== 'stopWords' && key !== 'locale');
-    const texts = ours.map((key) => [key, key in defaultParamMap ? stringifyJson(defaultParamMap[key]) : null]);
-    expect(Object.fromEntries(texts)).toEqual(params);
-  });
+  it.each(Object.entries<Record<string, string | null>>(fixture.params))(
+    '%s has its params and defaults',
+    (name, params) => {
+      const stage = create(name);
+      stage.assignState({ uid: 'uid' });
+      const { defaultParamMap } = encodeParams(stage, 'spark');
+      const ours = Object.keys(stage.definition.params).filter((key) => key !== 'stopWords' && key !== 'locale');
+      const texts = ours.map((key) => [key, key in defaultParamMap ? stringifyJson(defaultParamMap[key]) : null]);
+      expect(Object.fromEntries(texts)).toEqual(params);
+    },
+  );
 
   it('has its stop words', () => {
     expect(StopWordsRemover.loadDefaultStopWords('english').join(' ')).toBe(fixture.stopWords);

@@ -53,6 +53,12 @@ export interface QueryResult {
   inBatchesOf(rows: number): AsyncIterable<Batch>;
 }
 
+/** Functions that DuckDB has under Spark's names, but that would silently give other numbers. */
+const SPARK_MEANINGS = `
+  CREATE MACRO log(x) AS ln(x), (base, x) AS ln(x) / ln(base);
+  CREATE MACRO dayofweek(x) AS system.main.dayofweek(x) + 1;
+  CREATE MACRO weekday(x) AS isodow(x) - 1`;
+
 const databases: { open?: Promise<Database>; sealed?: Promise<Database> } = {};
 
 async function openDatabase(sealed: boolean): Promise<Database> {
@@ -68,7 +74,13 @@ async function openDatabase(sealed: boolean): Promise<Database> {
     api.set_config(config, 'enable_external_access', 'false');
     api.set_config(config, 'default_null_order', 'nulls_first_on_asc_last_on_desc');
   }
-  return api.open(':memory:', config);
+  const database = await api.open(':memory:', config);
+  if (sealed) {
+    const connection = await api.connect(database);
+    await api.query(connection, SPARK_MEANINGS);
+    api.disconnect_sync(connection);
+  }
+  return database;
 }
 
 function bindValue(statement: PreparedStatement, index: number, value: SqlValue): void {

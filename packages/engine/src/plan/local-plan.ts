@@ -3,8 +3,9 @@ import { Scratch } from '@kindling/linalg';
 import type { Batch } from '../columns/column-data.js';
 import { SessionError } from '../errors.js';
 import type { DataFrame } from '../frames/data-frame.js';
-import { namesOf } from './plan.js';
-import { compileStep, inputsOf, stepOf, type CompiledStep } from './row-steps.js';
+import { runOnBatch } from '../sql/sql-plan.js';
+import { inputPlansOf, namesOf } from './plan.js';
+import { compileStep, inputsOf, pickColumns, stepOf, type CompiledStep } from './row-steps.js';
 
 /** Runs a plan on one batch. The result may point into scratch memory: read it before running any plan again. */
 export interface LocalPlan {
@@ -20,13 +21,18 @@ const context = { firstRow: 0, workspace: (): Scratch => (scratch ??= new Scratc
 export function compileRowPlan(frame: DataFrame, columns: readonly string[] = namesOf(frame.plan)): LocalPlan {
   const steps: CompiledStep[] = [];
   let inputs = columns;
-  for (let { plan } = frame; plan.kind !== 'schema'; plan = plan.input) {
-    if (plan.kind !== 'project' && plan.kind !== 'filter') {
+  for (let { plan } = frame; plan.kind !== 'schema'; [plan] = inputPlansOf(plan)) {
+    if (plan.kind === 'sql' && plan.views.length === 1) {
+      const [query, used, wanted] = [plan, plan.views[0].used ?? [], inputs];
+      steps.unshift((batch) => pickColumns(runOnBatch(query, pickColumns(batch, used)), wanted));
+      inputs = used;
+    } else if (plan.kind === 'project' || plan.kind === 'filter') {
+      const step = stepOf(plan, inputs);
+      steps.unshift(compileStep(step));
+      inputs = inputsOf(plan, step);
+    } else {
       throw new SessionError(`A ${plan.kind} step cannot run on one row alone. Use transform with a session.`);
     }
-    const step = stepOf(plan, inputs);
-    steps.unshift(compileStep(step));
-    inputs = inputsOf(plan, step);
   }
   const run = (input: Batch): Batch => {
     scratch?.reset();

@@ -114,8 +114,8 @@ export interface JoinPlan extends Node<'join'> {
 export interface View {
   readonly name: string;
   readonly plan: Plan;
-  /** The columns that the query reads. */
-  readonly used: readonly string[];
+  /** The columns that the query reads. Absent if it reads no rows. */
+  readonly used?: readonly string[];
 }
 
 /** The result of a query on some views. */

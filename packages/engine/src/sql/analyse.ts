@@ -1,11 +1,14 @@
-// What DuckDB can tell of a query from empty tables: its columns, the columns it reads, and its syntax tree.
-import { ParamError } from '@kindling/linalg';
+// What the driver asks DuckDB and waits for: what empty tables tell of a query, and its result on a single row.
+import { DataError, ParamError } from '@kindling/linalg';
+import type { Batch } from '../columns/column-data.js';
+import { batchFromRows } from '../columns/from-values.js';
 import { valuesOf } from '../columns/to-values.js';
 import { DuckConnection, type SqlParams } from '../duckdb/connection.js';
 import { SchemaError } from '../errors.js';
+import { nullColumn } from '../expressions/literal.js';
 import type { Field } from '../types/data-type.js';
 import { missingView } from './catalog.js';
-import { duckdbText, tableName, viewStatement } from './views.js';
+import { duckdbText, subquery, tableName, viewStatement } from './views.js';
 
 /** A query and the columns of its views. */
 export interface Query {
@@ -67,28 +70,49 @@ function queryError(message: string, viewNames: readonly string[]): SchemaError 
   );
 }
 
+/** Makes a view of `fields` from a batch that has some of them, in their order. */
+async function createView(
+  connection: DuckConnection,
+  index: number,
+  name: string,
+  fields: readonly Field[],
+  batch: Batch,
+): Promise<void> {
+  const held = fields
+    .filter((field) => batch.names.includes(field.name))
+    .map(({ type }, c): Field => ({ name: `c${c}`, type }));
+  const rows = held.length > 0 ? batch : { ...batch, columns: [nullColumn('void', batch.numRows)] };
+  await connection.createTable(tableName(index), held.length > 0 ? held : [{ name: 'c0', type: 'void' }], [rows]);
+  await connection.run(viewStatement(index, name, fields, batch.names));
+}
+
+/** Runs a query whose one view holds a batch. */
+export function answer({
+  text,
+  params,
+  views: [view],
+  timeZone,
+  batch,
+}: Query & { readonly batch: Batch }): Promise<Batch> {
+  return DuckConnection.use(
+    { sealed: true, timeZone, toError: (message) => new DataError(message) },
+    async (connection) => {
+      await createView(connection, 0, view.name, view.fields, batch);
+      return (await connection.queryAll(subquery(text), params)).batch;
+    },
+  );
+}
+
 /** Analyses a query. Calls must not overlap, as they change a setting of the whole database. */
 export function analyse({ text, params, views, viewNames, timeZone }: Query): Promise<Analysis> {
   const sql = duckdbText(text);
   const toError = (message: string): SchemaError | ParamError => queryError(message, viewNames);
   return DuckConnection.use({ sealed: true, timeZone, toError }, async (connection) => {
     for (const [i, { name, fields }] of views.entries()) {
-      await connection.createTable(
-        tableName(i),
-        fields.map(({ type }, c) => ({ name: `c${c}`, type })),
-        [],
-      );
-      await connection.run(
-        viewStatement(
-          i,
-          name,
-          fields,
-          fields.map((field) => field.name),
-        ),
-      );
+      await createView(connection, i, name, fields, batchFromRows(fields, []));
     }
     await connection.check(sql, params);
-    const { fields } = await connection.queryAll(`SELECT * FROM (\n${sql}\n) LIMIT 0`, params);
+    const { fields } = await connection.queryAll(`${subquery(text)} LIMIT 0`, params);
     const scans = await scansOf(connection, sql, params);
     const used = views.map((view, i) => {
       const own = scans.filter((scan) => scan?.Table?.split('.').at(-1) === tableName(i));

@@ -2,10 +2,13 @@
 // So a thread of its own asks DuckDB, and the driver waits for it.
 import { MessageChannel, receiveMessageOnPort, Worker, type MessagePort } from 'node:worker_threads';
 import { SessionError, unpackError, type PackedError } from '../errors.js';
-import type { Analysis, Query } from './analyse.js';
+import type * as Questions from './analyse.js';
+
+/** What the thread can be asked. */
+export type Question = keyof typeof Questions;
 
 /** What the thread answers. */
-export type Reply = { readonly analysis: Analysis } | { readonly error: PackedError };
+export type Reply = { readonly result: unknown } | { readonly error: PackedError };
 
 const TIMEOUT_SECONDS = 60;
 
@@ -21,20 +24,23 @@ function startThread(): NonNullable<typeof thread> {
   return { worker, port: port1, replies };
 }
 
-/** Analyses a query. The first call also loads DuckDB. */
-export function analyseNow(query: Query): Analysis {
+/** Asks about a query, and waits. The first call also loads DuckDB. */
+export function askThread<Name extends Question>(
+  question: Name,
+  query: Parameters<(typeof Questions)[Name]>[0],
+): Awaited<ReturnType<(typeof Questions)[Name]>> {
   const { worker, port, replies } = (thread ??= startThread());
   const before = Atomics.load(replies, 0);
-  port.postMessage(query);
+  port.postMessage({ question, query });
   Atomics.wait(replies, 0, before, 1000 * TIMEOUT_SECONDS);
   const reply = receiveMessageOnPort(port)?.message as Reply | undefined;
   if (!reply) {
     thread = undefined;
     void worker.terminate();
     throw new SessionError(
-      `DuckDB did not analyse the query within ${TIMEOUT_SECONDS} s. Simplify the query, or check the installation.`,
+      `DuckDB did not answer within ${TIMEOUT_SECONDS} s. Simplify the query, or check the installation.`,
     );
   }
   if ('error' in reply) throw unpackError(reply.error);
-  return reply.analysis;
+  return reply.result as never;
 }

@@ -1,9 +1,11 @@
 import { ParamError } from '@kindling/linalg';
+import { batchOf, type Batch } from '../columns/column-data.js';
 import { isRecord } from '../columns/infer-type.js';
 import type { SqlParams } from '../duckdb/connection.js';
 import { quote } from '../messages.js';
 import type { Plan, SqlPlan } from '../plan/plan.js';
-import { analyseNow } from './analyser.js';
+import type { Field } from '../types/data-type.js';
+import { askThread } from './analyser.js';
 import { foldCase } from './catalog.js';
 import { withMetadata } from './lineage.js';
 
@@ -13,6 +15,9 @@ const isSqlValue = (value: unknown): boolean =>
   (typeof value === 'bigint' && BigInt.asIntN(64, value) === value) ||
   (value instanceof Date && !Number.isNaN(value.getTime())) ||
   value instanceof Uint8Array;
+
+/** Metadata can be large, and DuckDB has no use for it. */
+const bareFields = (plan: Plan): Field[] => plan.fields.map(({ name, type }) => ({ name, type }));
 
 function checkedCopy(params: SqlParams): SqlParams {
   if (!Array.isArray(params) && !isRecord(params)) {
@@ -41,38 +46,17 @@ export function sqlPlan(
   const bare = (words: string): string => foldCase(words).replace(/["'`]/g, '');
   const mentions = bare([text, ...Object.values(params)].join(' '));
   const named = candidates.filter(({ name }) => mentions.includes(bare(name)));
-  const views = named.map(({ name, plan }) => ({
-    name,
-    fields: plan.fields.map((field) => ({ name: field.name, type: field.type })),
-  }));
-  const { fields, used, tree } = analyseNow({
-    text,
-    params,
-    views,
-    viewNames: candidates.map(({ name }) => name),
-    timeZone,
-  });
-  const read = named.filter((_, i) => used[i]);
-  return {
-    kind: 'sql',
-    fields: withMetadata(
-      fields,
-      tree,
-      read.flatMap(({ plan }) => plan.fields),
-    ),
-    text,
-    params,
-    timeZone,
-    views: named.map(({ name, plan }, i) => ({
-      name,
-      plan: used[i]
-        ? plan
-        : {
-            kind: 'source',
-            fields: plan.fields,
-            source: { description: 'no rows', fields: plan.fields, numRows: 0, scan: () => [] },
-          },
-      used: used[i] ?? [],
-    })),
-  };
+  const views = named.map(({ name, plan }) => ({ name, fields: bareFields(plan) }));
+  const viewNames = candidates.map(({ name }) => name);
+  const { fields, used, tree } = askThread('analyse', { text, params, views, viewNames, timeZone });
+  const sources = named.flatMap(({ plan }, i) => (used[i] ? plan.fields : []));
+  const read = named.map(({ name, plan }, i) => ({ name, plan, used: used[i] }));
+  return { kind: 'sql', fields: withMetadata(fields, tree, sources), text, params, timeZone, views: read };
+}
+
+/** Runs a query that has one view on a batch of the columns that it uses, while the caller waits. */
+export function runOnBatch({ text, params, timeZone, fields, views: [view] }: SqlPlan, batch: Batch): Batch {
+  const views = [{ name: view.name, fields: bareFields(view.plan) }];
+  const result = askThread('answer', { text, params, timeZone, views, viewNames: [view.name], batch });
+  return batchOf(fields, result.columns, result.numRows);
 }

@@ -11,9 +11,10 @@ export function tableName(index: number): string {
 export function viewStatement(index: number, name: string, fields: readonly Field[], used: readonly string[]): string {
   sqlColumns(fields); // Refuses names that differ only in case.
   const positions = new Map(used.map((column, i) => [column, `c${i}`]));
-  const columns = fields.map(
-    (field) => `${positions.get(field.name) ?? `NULL::${sqlType(field.type)}`} AS ${sqlName(field.name)}`,
-  );
+  // A column of nothing but nulls has no type, so that it suits any function.
+  const valueOf = (field: Field): string =>
+    field.type === 'void' ? 'NULL' : (positions.get(field.name) ?? `NULL::${sqlType(field.type)}`);
+  const columns = fields.map((field) => `${valueOf(field)} AS ${sqlName(field.name)}`);
   return `CREATE TEMP VIEW ${sqlName(name)} AS SELECT ${columns} FROM ${tableName(index)}`;
 }
 
@@ -27,4 +28,9 @@ export function duckdbText(query: string): string {
       return /^(?:[\s;]|--[^\n]*(?:\n|$)|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/.test(query.slice(at)) ? '' : token;
     return name === undefined ? token : sqlName(name.replaceAll('``', '`'));
   });
+}
+
+/** A query that has passed `check`, as one that takes a LIMIT and whose columns have different names. */
+export function subquery(query: string): string {
+  return `SELECT * FROM (\n${duckdbText(query)}\n)`;
 }

@@ -105,6 +105,13 @@ describe('aggregates agree with Spark', () => {
   });
 });
 
+test.each(Object.keys(spark.queries))('SQL agrees with Spark: %s', async (query) => {
+  left.createOrReplaceTempView('l');
+  right.createOrReplaceTempView('r');
+  const asText = (rows: unknown[][]): string[][] => rows.map((row) => row.map(String));
+  expect(asText(await cellsOf(session.sql(query)))).toEqual(asText(spark.queries[query]));
+});
+
 describe('other operations agree with Spark', () => {
   test('orderBy', async () => {
     expect(await idsOf(left.orderBy('x'))).toEqual(spark.ordered.x);
@@ -116,9 +123,7 @@ describe('other operations agree with Spark', () => {
 
   test('distinct', async () => {
     await expectRows(left.select('s', 'x').distinct(), spark.distinct);
-    expect(await idsOf(left.dropDuplicates(['k', 'p']))).toEqual(
-      spark.dropDuplicates.toSorted((a: number, b: number) => a - b),
-    );
+    expect(await idsOf(left.dropDuplicates(['k', 'p']))).toEqual(spark.dropDuplicates);
   });
 
   test('union', async () => {

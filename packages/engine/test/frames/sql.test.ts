@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DataError, ParamError, SchemaError, udf, type Row, type SqlParams } from 'kindling-ml';
+import { DataError, ParamError, SchemaError, SQLTransformer, udf, type Row, type SqlParams } from 'kindling-ml';
 import { testSession } from './support.js';
 
 const session = await testSession({ timeZone: 'Asia/Tokyo' });
@@ -108,4 +108,15 @@ test('bad data fails the action, and a signal stops a long query', async () => {
   await expect(run('SELECT name::INTEGER FROM people')).rejects.toThrow(DataError);
   const endless = session.sql('SELECT sum(hash(range) % 2) FROM range(1000000000000)');
   await expect(endless.collect({ signal: AbortSignal.timeout(100) })).rejects.toMatchObject({ code: 'ABORTED' });
+});
+
+test('SQLTransformer scores single rows, whatever they lack', () => {
+  const stage = new SQLTransformer({
+    statement: 'SELECT upper(name) AS big, coalesce(age, 0) + 1 AS next FROM __THIS__',
+  });
+  expect(stage.transformRow({ name: 'é', age: 2, unread: [1] })).toEqual({ big: 'É', next: 3 });
+  expect(stage.transformRow({ name: null, age: null })).toEqual({ big: null, next: 1 });
+  expect(new SQLTransformer({ statement: 'SELECT count(*) AS n FROM __THIS__' }).transformRow({ x: 1 })).toEqual({
+    n: 1,
+  });
 });

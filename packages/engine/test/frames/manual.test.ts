@@ -1,0 +1,58 @@
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import * as kindling from 'kindling-ml';
+import { expect, test } from 'vitest';
+import { root } from '../../../../scripts/paths.js';
+import { sparkFixture } from '../../../../test/support/spark.js';
+import { testSession } from './support.js';
+
+const page = readFileSync(join(root, 'docs/dataframes.md'), 'utf8');
+const session = await testSession();
+
+/** The cells of the table that has this heading in its first row. */
+function table(heading: string): string[][] {
+  const lines = page
+    .slice(page.indexOf(`| ${heading} `))
+    .split('\n\n')[0]
+    .split('\n');
+  return lines.slice(2).map((line) =>
+    line
+      .split('|')
+      .slice(1, -1)
+      .map((cell) => cell.trim()),
+  );
+}
+
+test("the page's snippets run", async () => {
+  const source = Array.from(page.matchAll(/```js\n(.*?)```/gs), ([, code]) => code).join('\n');
+  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', source], { cwd: root });
+  expect(stdout).toContain('|  Friday|    2|        0.5|');
+  expect(stdout).toContain('|31.0| long|');
+  expect(stdout).toContain('|Midtown| 12.5|');
+});
+
+test('every method and function that it lists exists', () => {
+  const namesIn = (cell: string): string[] => cell.match(/(?<=`)\w+(?=`)/g) ?? [];
+  for (const [, methods, functions] of table('Kind')) {
+    for (const name of namesIn(methods)) expect(kindling.Column.prototype).toHaveProperty(name);
+    for (const name of namesIn(functions)) expect(kindling).toHaveProperty(name);
+  }
+});
+
+test('the dialects differ where it says so, and agree in the other cases tried', async () => {
+  const { dialect } = sparkFixture('dataframes');
+  const outcome = async (text: string): Promise<unknown> =>
+    (await session.sql(`SELECT CAST((${text}) AS STRING) AS v`).first())!.v;
+  const differences = [];
+  for (const [text, theirs] of Object.entries(dialect)) {
+    const ours = await outcome(text).catch(() => 'error');
+    if (ours !== theirs) differences.push([`\`${text}\``, String(theirs), String(ours)]);
+  }
+  expect(
+    table('Expression')
+      .map((cells) => cells.slice(0, 3))
+      .sort(),
+  ).toEqual(differences.sort());
+});
