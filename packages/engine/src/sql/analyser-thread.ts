@@ -1,13 +1,13 @@
 // The entry point of the thread that analyses queries while the driver waits.
 import { workerData, type MessagePort } from 'node:worker_threads';
 import { packError } from '../errors.js';
-import * as questions from './analyse.js';
+import { analyse, answer } from './analyse.js';
 import type { Question, Reply } from './analyser.js';
 
 const { port, replies } = workerData as { port: MessagePort; replies: Int32Array };
 
 port.on('message', async ({ question, query }: { question: Question; query: never }) => {
-  const reply: Reply = await questions[question](query).then(
+  const reply: Reply = await { analyse, answer }[question](query).then(
     (result) => ({ result }),
     (error: unknown) => ({ error: packError(error, 'A query') }),
   );
