@@ -125,6 +125,23 @@ export {
   VectorSlicer,
 } from '@kindling/core';
 export { BinaryClassificationEvaluator, MulticlassClassificationEvaluator, RegressionEvaluator } from '@kindling/core';
+export {
+  DecisionTreeClassificationModel,
+  DecisionTreeClassifier,
+  DecisionTreeRegressionModel,
+  DecisionTreeRegressor,
+  GBTClassificationModel,
+  GBTClassifier,
+  GBTRegressionModel,
+  GBTRegressor,
+  RandomForestClassificationModel,
+  RandomForestClassifier,
+  RandomForestRegressionModel,
+  RandomForestRegressor,
+  VectorIndexer,
+  VectorIndexerModel,
+} from '@kindling/core';
+export type { DebugStringOptions, NamedImportance } from '@kindling/core';
 export { ALS, ALSModel, RankingEvaluator } from '@kindling/core';
 export type { ALSTrainingSummary, FoldInOptions, Id, ItemRating, RecommendOptions } from '@kindling/core';
 export {

@@ -28,6 +28,7 @@ export * from './prediction/classification-model.js';
 export * from './prediction/features.js';
 export * from './prediction/instances.js';
 export * from './prediction/predictor.js';
+export * from './trees/index.js';
 export * from './evaluation/binary-classification-evaluator.js';
 export * from './evaluation/binary-metrics.js';
 export * from './evaluation/measure.js';

@@ -2,6 +2,7 @@ export { IndexToString } from './categories/index-to-string.js';
 export { OneHotEncoder, OneHotEncoderModel } from './categories/one-hot-encoder.js';
 export { StringIndexer, StringIndexerModel } from './categories/string-indexer.js';
 export { RFormula, RFormulaModel } from './formula/r-formula.js';
+export { VectorIndexer, VectorIndexerModel } from './categories/vector-indexer.js';
 export { Bucketizer } from './numbers/bucketizer.js';
 export { Imputer, ImputerModel } from './numbers/imputer.js';
 export { QuantileDiscretizer } from './numbers/quantile-discretizer.js';

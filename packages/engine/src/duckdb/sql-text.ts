@@ -57,6 +57,7 @@ export function sqlColumns(fields: readonly Field[], tagged = false): string {
 export function sqlType(type: DataType): string {
   if (type === 'vector') return `STRUCT(${sqlColumns(VECTOR_STRUCT.fields, true)})`;
   if (typeof type === 'string') return SQL_TYPES[type];
-  if (type.kind === 'array') return `${sqlType(type.element)}[]`;
+  if (type.kind === 'array')
+    return type.entries ? `MAP(${type.entries.map(sqlType).join(', ')})` : `${sqlType(type.element)}[]`;
   return `STRUCT(${sqlColumns(type.fields, isMatrixStruct(type))})`;
 }

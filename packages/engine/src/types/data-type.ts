@@ -5,6 +5,8 @@ export type NumericType = 'integer' | 'long' | 'float' | 'double';
 export interface ArrayType {
   readonly kind: 'array';
   readonly element: DataType;
+  /** For a list of `{ key, value }`: Parquet holds it as a map, which some of Spark's models need. @internal */
+  readonly entries?: readonly [key: DataType, value: DataType];
 }
 
 /** A record of named values. */
@@ -51,6 +53,15 @@ export function arrayOf(element: DataType): ArrayType {
 /** The type of a record with these fields. */
 export function structOf(fields: readonly Field[]): StructType {
   return { kind: 'struct', fields };
+}
+
+/** The type of a list of `{ key, value }` that is written to Parquet as a map. */
+export function mapOf(key: DataType, value: DataType): ArrayType {
+  const element = structOf([
+    { name: 'key', type: key },
+    { name: 'value', type: value },
+  ]);
+  return { kind: 'array', element, entries: [key, value] };
 }
 
 const NUMERIC_WIDTHS: readonly DataType[] = ['integer', 'long', 'float', 'double'];

@@ -25,6 +25,10 @@ function userType(name: string, members: readonly Field[]): object {
 function sparkType(type: DataType, containsNull = true): string | object {
   if (type === 'vector') return userType('VectorUDT', VECTOR_STRUCT.fields);
   if (typeof type === 'string') return type === 'void' ? 'integer' : type;
+  if (type.kind === 'array' && type.entries) {
+    const [keyType, valueType] = type.entries.map((each) => sparkType(each));
+    return { type: 'map', keyType, valueType, valueContainsNull: true };
+  }
   if (type.kind === 'array') return { type: 'array', elementType: sparkType(type.element), containsNull };
   return isMatrixStruct(type) ? userType('MatrixUDT', type.fields) : sparkSchema(type.fields);
 }

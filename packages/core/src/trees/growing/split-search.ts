@@ -1,0 +1,144 @@
+import { numBinsAt, type BinLayout } from '../binning/layout.js';
+import { unknownGoesLeft } from '../structure/tree.js';
+import { countOf, impurityOf, weightOf, type Criterion } from './criterion.js';
+import type { BinRule, Split } from './split.js';
+import { EMPTY_HESSIAN, Sweep } from './sweep.js';
+
+/** Second-order boosting shrinks a category's step towards its node's, as if by this much more hessian. */
+const CATEGORY_SMOOTHING = 10;
+
+/** Finds a node's best split in its histogram: `start`, then `tryFeature` in ascending order, then `best`. */
+export class SplitSearch {
+  readonly #layout: BinLayout;
+  readonly #criterion: Criterion;
+  readonly #sweep: Sweep;
+  readonly #order: Int32Array;
+  readonly #keys: Float64Array;
+  readonly #packed: Float64Array;
+  #sums: readonly number[] = [];
+  /** A cell whose count is at most this is empty. */
+  #empty = 0;
+  #rule: BinRule | undefined;
+
+  constructor(layout: BinLayout, criterion: Criterion, maxBins: number) {
+    this.#layout = layout;
+    this.#criterion = criterion;
+    this.#sweep = new Sweep(criterion);
+    this.#order = new Int32Array(maxBins);
+    this.#keys = new Float64Array(maxBins);
+    this.#packed = new Float64Array(maxBins);
+  }
+
+  /** Starts on a node with these sums. */
+  start(sums: readonly number[]): void {
+    this.#sums = sums;
+    this.#empty = this.#criterion.kind === 'newton' && this.#criterion.countAt < 0 ? EMPTY_HESSIAN * sums[1] : 0;
+    this.#sweep.start(sums);
+    this.#rule = undefined;
+  }
+
+  /** Tries the feature at `place`, whose cells start at `cells[first]`. */
+  tryFeature(place: number, cells: Float64Array, first: number): void {
+    const numBins = numBinsAt(this.#layout, place);
+    const last = first + (numBins - 1) * this.#criterion.width;
+    const missing = this.#layout.hasMissing[place] === 1 && countOf(this.#criterion, cells, last) > this.#empty;
+    const numValues = numBins - this.#layout.hasMissing[place];
+    if (this.#layout.numCategories[place] === 0) this.#tryThresholds(place, cells, first, numValues, missing);
+    else if (numValues <= this.#criterion.maxUnordered) this.#trySubsets(place, cells, first, numValues, missing);
+    else this.#tryOrdered(place, cells, first, numValues, missing);
+  }
+
+  /** The best split since `start`, if any gains anything. */
+  best(): Split | undefined {
+    const { gain, bestLeft, bestRight } = this.#sweep;
+    return this.#rule && { rule: this.#rule, gain, left: Array.from(bestLeft), right: Array.from(bestRight) };
+  }
+
+  /** Lists the bins below `end` that hold rows, from `order[count]` on. Gives the new length. */
+  #listFilled(cells: Float64Array, first: number, end: number, count: number): number {
+    const criterion = this.#criterion;
+    const order = this.#order;
+    const empty = this.#empty;
+    const only = criterion.countAt < 0 && criterion.kind === 'newton' ? 1 : criterion.countAt;
+    for (let bin = 0, at = first; bin < end; bin++, at += criterion.width) {
+      if ((only < 0 ? weightOf(criterion, cells, at) : cells[at + only]) > empty) order[count++] = bin;
+    }
+    return count;
+  }
+
+  #tryThresholds(place: number, cells: Float64Array, first: number, numValues: number, missing: boolean): void {
+    const order = this.#order;
+    const count = this.#listFilled(cells, first, numValues + Number(missing), 0);
+    let found = this.#sweep.prefixes(cells, first, order, count, 0);
+    // A cut between the values and the missing bin must take in values that this node never saw.
+    const bin = missing && found === count - 2 ? numValues - 1 : order[Math.max(found, 0)];
+    if (found >= 0) this.#rule = { place, bin, categories: undefined, missingLeft: false };
+    if (!missing) return;
+    order.copyWithin(1, 0, count - 1)[0] = numValues;
+    found = this.#sweep.prefixes(cells, first, order, count, 1);
+    if (found >= 0) this.#rule = { place, bin: order[found], categories: undefined, missingLeft: true };
+  }
+
+  #trySubsets(place: number, cells: Float64Array, first: number, numValues: number, missing: boolean): void {
+    const subset = this.#sweep.subsets(cells, first, numValues + Number(missing));
+    if (subset === 0) return;
+    const left = Array.from({ length: numValues }, (_, bin) => bin).filter((bin) => (subset >> bin) & 1);
+    this.#keepCategories(place, left, missing);
+  }
+
+  #tryOrdered(place: number, cells: Float64Array, first: number, numValues: number, missing: boolean): void {
+    const order = this.#order;
+    // Spark's cuts by count may fall among categories of no weight, but those come last and gain nothing.
+    const count = this.#listFilled(cells, first, numValues + Number(missing), 0);
+    for (let i = 0; i < count; i++) this.#keys[order[i]] = this.#key(cells, first + order[i] * this.#criterion.width);
+    this.#sortOrder(count);
+    const found = this.#sweep.prefixes(cells, first, order, count, 0);
+    if (found < 0) return;
+    const side = new Uint8Array(numValues + 1);
+    // Spark sends the categories that a node never saw to the right. A Newton step sends them with the majority.
+    const { bestLeft, bestRight } = this.#sweep;
+    if (this.#criterion.kind === 'newton' && bestLeft[1] > bestRight[1]) side.fill(1, 0, numValues);
+    for (let i = 0; i < count; i++) side[order[i]] = i <= found ? 1 : 0;
+    const left: number[] = [];
+    for (let bin = 0; bin <= numValues; bin++) if (side[bin]) left.push(bin);
+    this.#keepCategories(place, left, missing);
+  }
+
+  #keepCategories(place: number, left: number[], missing: boolean): void {
+    const numCategories = this.#layout.numCategories[place];
+    const missingLeft = missing ? left.at(-1) === numCategories : unknownGoesLeft(numCategories, left.length);
+    if (missing && missingLeft) left.pop();
+    this.#rule = { place, bin: 0, categories: new Uint16Array(left), missingLeft };
+  }
+
+  /** What categories are ordered by. */
+  #key(cells: Float64Array, at: number): number {
+    const criterion = this.#criterion;
+    const weight = weightOf(criterion, cells, at);
+    if (criterion.kind === 'newton') {
+      return (cells[at] - (weight * this.#sums[0]) / this.#sums[1]) / (weight + CATEGORY_SMOOTHING);
+    }
+    if (weight === 0) return Number.MAX_VALUE;
+    if (criterion.numClasses > 2) return impurityOf(criterion, cells, at, weight);
+    return criterion.numClasses === 0 || criterion.orderByRate ? cells[at + 1] / weight : cells[at + 1];
+  }
+
+  /** Sorts `order` by key, then by bin. */
+  #sortOrder(count: number): void {
+    const [order, keys, packed] = [this.#order, this.#keys, this.#packed.subarray(0, count)];
+    // The native sort of doubles is far faster than one with a comparator, so bins ride in the keys' lowest bits.
+    const words = new Uint16Array(packed.buffer);
+    for (let i = 0; i < count; i++) {
+      packed[i] = keys[order[i]];
+      words[4 * i] = order[i];
+    }
+    packed.sort();
+    // That leaves only keys that are all but equal out of order.
+    for (let i = 0; i < count; i++) {
+      const bin = words[4 * i];
+      let at = i;
+      for (; at > 0 && (keys[order[at - 1]] - keys[bin] || order[at - 1] - bin) > 0; at--) order[at] = order[at - 1];
+      order[at] = bin;
+    }
+  }
+}
