@@ -1,7 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import * as ml from 'kindling-ml';
+import {
+  BinaryClassificationEvaluator,
+  DecisionTreeClassifier,
+  GBTClassifier,
+  RandomForestClassifier,
+} from 'kindling-ml';
 import { python, scaled } from '../harness/index.js';
+
+const LEARNERS = { DecisionTreeClassifier, GBTClassifier, RandomForestClassifier };
 
 /** A contender that fits the case's learner with `options` on top of its params, on one in `oneIn` of the rows. */
 function kindlingWith(options, oneIn = 1) {
@@ -11,8 +18,8 @@ function kindlingWith(options, oneIn = 1) {
     const data = await (oneIn === 1 ? all : all.sample(false, 1 / oneIn, 1).repartition(4)).cache();
     const test = await read.parquet(join(folder, 'test.parquet'));
     const categoricalFeatures = JSON.parse(readFileSync(join(folder, 'categories.json'), 'utf8'));
-    const estimator = new ml[learner]({ ...params, ...options, categoricalFeatures });
-    const evaluator = new ml.BinaryClassificationEvaluator({ rawPredictionCol: 'probability', numBins: 0 });
+    const estimator = new LEARNERS[learner]({ ...params, ...options, categoricalFeatures });
+    const evaluator = new BinaryClassificationEvaluator({ rawPredictionCol: 'probability', numBins: 0 });
     return {
       warm: () => estimator.fit(data.limit(20_000)),
       run: () => estimator.fit(data),

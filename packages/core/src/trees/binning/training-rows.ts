@@ -1,5 +1,5 @@
-import { columnOf, defineTask, firstNull, quote, type Batch, type DataFrame, type Dataset } from '@kindling/engine';
-import type { BooleanColumn } from '@kindling/engine';
+import { columnOf, defineTask, firstNull, quote } from '@kindling/engine';
+import type { Batch, BooleanColumn, DataFrame, Dataset } from '@kindling/engine';
 import { DataError } from '@kindling/linalg';
 import { instancesIn, type InstanceColumns, type Instances } from '../../prediction/instances.js';
 
