@@ -13,6 +13,10 @@ const ON_CLUSTERS = 'It has no effect in a local session.';
 export const ALS_MODEL_PARAMS = {
   userCol: param.string('The column of user ids: whole numbers or strings.', { default: 'user' }),
   itemCol: param.string('The column of item ids: whole numbers or strings.', { default: 'item' }),
+  ratingCol: param.string('The column of ratings in the fit, which `kindling evaluate` reads.', {
+    default: 'rating',
+    kindlingOnly: 'speed',
+  }),
   predictionCol: param.string('The column to add for predicted ratings.', { default: 'prediction' }),
   coldStartStrategy: param.oneOf(['nan', 'drop'])('What a row with an unknown user or item gets: NaN, or dropped.', {
     default: 'nan',

@@ -45,6 +45,11 @@ export class Recommender {
     this.items = items;
   }
 
+  /** Whether a user has a factor. */
+  hasUser(id: Id): boolean {
+    return positionsOf(this.users, [id], 'user')[0] >= 0;
+  }
+
   /** The unpadded factor of a known user or item. */
   factorOf(noun: 'user' | 'item', id: Id): Float32Array {
     const table = noun === 'user' ? this.users : this.items;

@@ -26,7 +26,12 @@ export class Broadcast<Value> implements Shared<Value>, Disposable {
   }
 
   /** @internal */
-  static zeros<T extends TypedArray>(scheduler: Scheduler, type: TypedArrayType<T>, length: number): Broadcast<T> {
+  static zeros<T extends TypedArray>(
+    scheduler: Scheduler,
+    type: TypedArrayType<T>,
+    length: number,
+    zeroed = true,
+  ): Broadcast<T> {
     if (!(TYPED_ARRAY_TYPES as readonly unknown[]).includes(type)) {
       throw new ParamError('allocate takes the class of a typed array, such as Float64Array.');
     }
@@ -34,7 +39,8 @@ export class Broadcast<Value> implements Shared<Value>, Disposable {
     const { memory } = scheduler;
     const block = memory.allocate(length * type.BYTES_PER_ELEMENT);
     const arena = memory.arena(block.arena);
-    const array = arena.zero(arena.view(type, block.offset, length));
+    const array = arena.view(type, block.offset, length);
+    if (zeroed) arena.zero(array);
     const bytes = describe(encode(array, 'An array'), [{ block: 0, offset: 0 }]);
     return new Broadcast(scheduler, { bytes, blocks: [block] });
   }

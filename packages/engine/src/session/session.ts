@@ -138,6 +138,11 @@ export class Session implements AsyncDisposable {
     return Broadcast.zeros(this.scheduler, type, length);
   }
 
+  /** As `allocate`, with arbitrary contents: the tasks that fill it then pay for touching its pages, not the driver. @internal */
+  allocateEmpty<T extends TypedArray>(type: TypedArrayType<T>, length: number): Broadcast<T> {
+    return Broadcast.zeros(this.scheduler, type, length, false);
+  }
+
   /** Listens to stages and tasks. A listener that throws fails the stage. */
   on<Name extends keyof SessionEvents>(name: Name, listener: (...event: SessionEvents[Name]) => void): this {
     this.scheduler.events.on(name, listener as never);

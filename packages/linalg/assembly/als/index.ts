@@ -3,7 +3,7 @@
 // Up to 12 bytes past the last rating are read and ignored.
 import { conjugateGradient } from './conjugate-gradient';
 import { isFiniteFactor, solveDirect } from './direct';
-import { copy, dot } from './lanes';
+import { clear, copy, dot } from './lanes';
 import { alpha, factorOf, gram, penaltyCount, regParam, width } from './problem';
 
 export { gramOf } from './normal-equations';
@@ -14,7 +14,7 @@ function startOf(offsets: usize, row: i32): usize {
 }
 
 /**
- * Writes the factors of `rows` rows to `target`: exact ones if `steps` is 0, else those in `previous` after that
+ * Writes the factors of `rows` rows to `target`: exact ones if `steps` is 0, else those in `previous` (or zeros) after that
  * many conjugate-gradient steps. Returns the first row whose numbers overflow, or -1.
  */
 export function solveRows(
@@ -36,7 +36,8 @@ export function solveRows(
     const lambda = regParam * penaltyCount(r, count);
     const x = target + <usize>row * bytes;
     if (steps) {
-      copy(x, previous + <usize>row * bytes, bytes);
+      if (previous) copy(x, previous + <usize>row * bytes, bytes);
+      else clear(x, bytes);
       if (conjugateGradient(i, r, count, <f32>lambda, steps, x) && isFiniteFactor(x)) continue;
     }
     if (!solveDirect(i, r, count, lambda, nonnegative != 0, x)) return row;

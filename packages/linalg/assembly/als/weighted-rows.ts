@@ -94,6 +94,9 @@ export function touchRows(rows: usize, count: usize, bytes: usize, sink: usize):
       bits |= load<i32>(y0 + at) | load<i32>(y1 + at) | load<i32>(y2 + at) | load<i32>(y3 + at);
       at += 64;
     } while (at < bytes);
+    // Rows that are not whole cache lines may end in one more.
+    at = bytes - 4;
+    if (bytes & 63) bits |= load<i32>(y0 + at) | load<i32>(y1 + at) | load<i32>(y2 + at) | load<i32>(y3 + at);
   }
   store<i32>(sink, bits);
 }

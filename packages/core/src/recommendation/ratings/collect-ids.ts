@@ -26,6 +26,14 @@ interface Marks {
   readonly min: number;
 }
 
+const clearMarks = defineTask(
+  import.meta.url,
+  'als.clearMarks',
+  (marks: Shared<Uint8Array>, _: undefined, context): void => {
+    context.read(marks).fill(0);
+  },
+);
+
 // Tasks overlap here, but all write the same value.
 const markIds = defineTask(import.meta.url, 'als.markIds', (batch: Batch, args: Marks & IdSource, context): void => {
   const marks = context.read(args.marks);
@@ -74,6 +82,7 @@ export async function collectIds(
     return (await memory.run([ids], indexSorted, undefined))[0];
   }
   using marks = memory.allocate(Uint8Array, span);
+  await memory.run([marks], clearMarks, undefined);
   await batches.mapPartitions(markIds, { ...source, marks, min }).collect();
   return (await memory.run([{ marks, min }], indexMarked, undefined))[0];
 }

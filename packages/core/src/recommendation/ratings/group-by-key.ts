@@ -39,7 +39,7 @@ interface Placing extends Counting {
 const placeKeys = defineTask(import.meta.url, 'als.placeKeys', (args: Placing, _: undefined, context): void => {
   const [counts, offsets, places] = [context.read(args.counts), context.read(args.offsets), context.read(args.places)];
   const { numKeys } = args;
-  let total = 0;
+  let total = (offsets[0] = 0);
   for (let key = 0; key < numKeys; key++) {
     for (let at = key; at < counts.length; at += numKeys) {
       places[at] = total;

@@ -22,9 +22,9 @@ export class SharedMemory implements Disposable {
     return resource;
   }
 
-  /** Zeros that tasks may write. */
+  /** An array with arbitrary contents, for tasks to fill. */
   allocate<T extends TypedArray>(type: TypedArrayType<T>, length: number): Broadcast<T> {
-    return this.hold(this.#session.allocate(type, length));
+    return this.hold(this.#session.allocateEmpty(type, length));
   }
 
   broadcast<Value>(value: Value): Broadcast<Value> {

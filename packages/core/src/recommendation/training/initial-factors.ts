@@ -25,7 +25,7 @@ export function fillInitialBlock(
 ): void {
   const random = new SparkRandom(scrambleSeed(seed ^ BigInt(block)));
   const width = widthOf(rank);
-  const draws = new Float32Array(rank);
+  const draws = new Float32Array(width);
   const values = ids.type === 'integer' ? ids.values : undefined;
   for (let row = 0; row < ids.length; row++) {
     const remainder = (values === undefined ? row : values[row]) % numBlocks;
@@ -36,6 +36,6 @@ export function fillInitialBlock(
       squares = Math.fround(squares + Math.fround(draws[j] * draws[j]));
     }
     const scale = Math.fround(1 / Math.fround(Math.sqrt(squares)));
-    for (let j = 0; j < rank; j++) target[row * width + j] = draws[j] * scale;
+    for (let j = 0; j < width; j++) target[row * width + j] = draws[j] * scale;
   }
 }

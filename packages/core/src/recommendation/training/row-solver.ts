@@ -30,7 +30,8 @@ export function sliceRatingRows({ offsets, indices, ratings }: RatingRows, start
 
 /** Conjugate gradient's starting factors, and how many steps it takes from them. */
 export interface WarmStart {
-  readonly previous: Float32Array;
+  /** Zeros, if absent. */
+  readonly previous?: Float32Array;
   readonly steps: number;
 }
 
@@ -63,7 +64,7 @@ export class RowSolver {
   /** Writes the rows' factors to `target`, which must be in the space. Returns the first row that overflows, or -1. */
   solve(rows: RatingRows, target: Float32Array, start?: WarmStart): number {
     return this.#space.scope((space) => {
-      const previous = start ? space.put(start.previous).byteOffset : 0;
+      const previous = start?.previous ? space.put(start.previous).byteOffset : 0;
       const nonnegative = Number(this.#objective.nonnegative);
       return this.#kernels.solveRows(
         ...this.#pointers(rows),

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { quote, valueReader, type Broadcast, type Dataset } from '@kindling/engine';
 import { DataError } from '@kindling/linalg';
 import { widthOf, type FactorTable } from '../factors.js';
@@ -8,6 +9,16 @@ import type { Objective } from './row-solver.js';
 import { gramSum, initializeBlock, lossOfSpan, solveSpan, type HalfStep } from './tasks.js';
 
 const GRAM_ROWS = 4096;
+const VALUES_PER_TURN = 1 << 18;
+
+/** Copies on the driver, a piece at a time, so that its event loop keeps turning. */
+async function copyGently(target: Float32Array, source: Float32Array): Promise<Float32Array> {
+  for (let at = 0; at < target.length; at += VALUES_PER_TURN) {
+    if (at > 0) await nextTurn();
+    target.set(source.subarray(at, at + VALUES_PER_TURN), at);
+  }
+  return target;
+}
 
 /** The users or the items during training: their ratings and their factors, in shared memory. */
 export class Side {
@@ -20,6 +31,7 @@ export class Side {
   #factors: Broadcast<Float32Array>;
   /** Conjugate gradient reads one array and writes the other, so that a task can be run again. */
   #spare: Broadcast<Float32Array> | undefined;
+  #hasFactors = false;
   #gram: Promise<Float64Array> | undefined;
 
   /** `steps` is the number of conjugate-gradient steps, or 0 for exact solves. */
@@ -44,11 +56,13 @@ export class Side {
       numBlocks,
     }));
     await this.#memory.run(blocks, initializeBlock, { ids: this.#ratings.index.ids, factors: this.#factors });
+    this.#hasFactors = true;
   }
 
   /** Starts from factors that `toTable` gave. */
-  restore(factors: Float32Array): void {
-    this.#factors.value.set(factors);
+  async restore(factors: Float32Array): Promise<void> {
+    await copyGently(this.#factors.value, factors);
+    this.#hasFactors = true;
   }
 
   /** Y'Y of the factors, if the feedback is implicit. */
@@ -61,8 +75,9 @@ export class Side {
 
   /** Replaces the factors with the best ones for the other side's. */
   async solve(other: Side): Promise<void> {
-    const previous = this.#spare && this.#factors;
-    [this.#factors, this.#spare, this.#gram] = [this.#spare ?? this.#factors, previous, undefined];
+    if (this.#spare) [this.#factors, this.#spare] = [this.#spare, this.#factors];
+    const previous = this.#hasFactors ? this.#spare : undefined;
+    [this.#hasFactors, this.#gram] = [true, undefined];
     const args = { ...(await this.#against(other)), previous, steps: this.#steps };
     const failed = (await this.#spans.mapPartitions(solveSpan, args).collect()).find((row) => row >= 0);
     if (failed === undefined) return;
@@ -79,8 +94,10 @@ export class Side {
   }
 
   /** A copy of the factors, outside shared memory. */
-  toTable(): FactorTable {
-    return { index: this.#ratings.index, rank: this.#objective.rank, factors: this.#factors.value.slice() };
+  async toTable(): Promise<FactorTable> {
+    const { value } = this.#factors;
+    const factors = await copyGently(new Float32Array(value.length), value);
+    return { index: this.#ratings.index, rank: this.#objective.rank, factors };
   }
 
   async #against(other: Side): Promise<HalfStep> {

@@ -49,7 +49,7 @@ export const solveSpan = defineTask(
     const fixed = context.read(args.fixed);
     const space = context.workspace(fixed);
     const target = space.borrow(rowsOf(context.read(args.factors), objective, span));
-    const start = args.previous && { previous: rowsOf(context.read(args.previous), objective, span), steps };
+    const start = { previous: args.previous && rowsOf(context.read(args.previous), objective, span), steps };
     const rows = sliceRatingRows(readRows(args.rows, context), span.start, span.end);
     const failed = new RowSolver(space, objective, fixed, args.gram).solve(rows, target, start);
     return failed < 0 ? -1 : span.start + failed;

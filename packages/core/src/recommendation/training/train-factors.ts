@@ -57,8 +57,8 @@ export async function trainFactors(df: DataFrame, plan: TrainingPlan, context: F
   const users = new Side(memory, 'user', ratings.users, objective, steps);
   const items = new Side(memory, 'item', ratings.items, objective, steps);
   if (saved) {
-    users.restore(saved.users);
-    items.restore(saved.items);
+    await users.restore(saved.users);
+    await items.restore(saved.items);
   } else {
     const seeds = sideSeeds(plan.seed);
     await users.initialize(seeds.users, plan.numUserBlocks);
@@ -70,13 +70,13 @@ export async function trainFactors(df: DataFrame, plan: TrainingPlan, context: F
     await items.solve(users);
     await users.solve(items);
     if (plan.trackLoss) losses.push((await totalLoss(users, items)) / ratings.users.rows.ratings.value.length);
-    await context.offer((): State => ({
+    await context.offer(async (): Promise<State> => ({
       iteration,
-      users: users.toTable().factors,
-      items: items.toTable().factors,
+      users: (await users.toTable()).factors,
+      items: (await items.toTable()).factors,
       losses,
     }));
     context.progress({ iteration, maxIterations: maxIter, loss: losses.at(-1) });
   }
-  return { users: users.toTable(), items: items.toTable(), losses };
+  return { users: await users.toTable(), items: await items.toTable(), losses };
 }
