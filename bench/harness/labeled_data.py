@@ -1,5 +1,8 @@
 """One Parquet file of `label` and `features`, in Spark's own vector format, that every contender reads."""
+import gzip
 import json
+import os
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -66,3 +69,15 @@ def spark_labeled(spark, folder, name=FILE):
     data = (data if data.rdd.getNumPartitions() % cores == 0 else data.repartition(cores)).cache()
     data.count()
     return data, sample
+
+
+def read_fashion_mnist(rows):
+    """The first of the 60,000 training images, as doubles, and their classes."""
+    folder = Path(os.environ.get("FASHION_MNIST", "/usr/share/datasets/fashion-mnist"))
+    if not folder.exists():
+        raise SystemExit("Install Debian's dataset-fashion-mnist, or name the folder of its files in FASHION_MNIST.")
+
+    def read(name, header):
+        return np.frombuffer(gzip.decompress((folder / name).read_bytes()), np.uint8, offset=header).astype(float)
+
+    return read("train-images-idx3-ubyte.gz", 16).reshape(-1, 784)[:rows], read("train-labels-idx1-ubyte.gz", 8)[:rows]

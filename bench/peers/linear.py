@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import scipy.sparse
-from labeled_data import read_labeled, spark_labeled, write_labeled
+from labeled_data import read_fashion_mnist, read_labeled, spark_labeled, write_labeled
 from scipy.special import logsumexp
 
 MOST_ITERATIONS = 1024
@@ -78,6 +78,10 @@ def make_classes(folder, params):
     write_classes(folder, X, y, params["regParam"])
 
 
+def make_fashion(folder, params):
+    write_classes(folder, *read_fashion_mnist(params["rows"]), params["regParam"])
+
+
 def make_amounts(folder, params):
     random = np.random.default_rng(2)
     X, signal = correlated(random, params["rows"], params["size"])
@@ -136,6 +140,12 @@ def spark_logistic(context):
         "notes": {"iterations": iterations},
         "quality": lambda model: {"loss": model.summary.objectiveHistory[-1]},
     }
+
+
+def read_memory(context):
+    """The floor for a pass: native threads that do next to nothing with each value."""
+    values = read_labeled(context.folder)[0].ravel()
+    return {"warm": lambda: values @ values, "run": lambda: values @ values, "notes": {"MB": values.nbytes // 10**6}}
 
 
 def spark_regression(context):

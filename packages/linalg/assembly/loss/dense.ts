@@ -1,5 +1,6 @@
 // Most of the cost here is waiting for memory, and WebAssembly has no prefetch. The processor's own prefetcher keeps up
 // only while reads look like one forward stream, so the size of a tile and the order of reads depend on the row's width.
+import { gradientOfPair, marginsOfPair } from './dense-pairs';
 import { applyLink, takePendingLoss } from './links';
 import { TILE_BYTES, TILE_ROWS, addProduct, addTo, sumEach, sumLanes } from './tile';
 
@@ -101,14 +102,26 @@ export function denseLoss(
   let loss: f64 = 0;
   for (let first: usize = 0; first < rows; first += tileRows) {
     const count = min(tileRows, rows - first), row = values + first * width;
-    for (let k: usize = 0; k < outputs; k++) {
+    // Outputs go in pairs but for one or two, whose loops are the ones that fetch the rows.
+    const singles: usize = count === tileRows ? 2 - (outputs & 1) : outputs;
+    for (let k: usize = 0; k < singles; k++) {
       const intercept = load<f64>(intercepts + k * 8);
       tileMargins(row, count, width, coefficients + k * width, intercept, tile + k * TILE_BYTES, k > 0 || width <= WIDE);
     }
+    for (let k = singles; k < outputs; k += 2) {
+      for (let i: usize = 0; i < count; i += 4) {
+        marginsOfPair(row + i * width, width, coefficients + k * width, intercepts + k * 8, tile + k * TILE_BYTES + i * 8);
+      }
+    }
     loss += applyLink(link, tile, TILE_BYTES, first, count, outputs, labels, weights, sums);
     const lead = width > NARROW && width <= WIDE && first + 2 * tileRows <= rows ? tileRows * width : 0;
-    for (let k: usize = 0; k < outputs; k++) {
-      tileGradient(row, count, width, tile + k * TILE_BYTES, gradient + k * width, k === 0 ? lead : 0);
+    for (let k = singles; k < outputs; k += 2) {
+      for (let i: usize = 0; i < count; i += 4) {
+        gradientOfPair(row + i * width, width, tile + k * TILE_BYTES + i * 8, gradient + k * width);
+      }
+    }
+    for (let k: usize = 0; k < singles; k++) {
+      tileGradient(row, count, width, tile + k * TILE_BYTES, gradient + k * width, k === singles - 1 ? lead : 0);
     }
   }
   return loss + takePendingLoss();

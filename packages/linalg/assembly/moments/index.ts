@@ -1,6 +1,9 @@
 // Column statistics of a row-major block, two columns to a register. Rows of weight 0 are skipped.
 // Each statistic is an array padded to an even length.
 
+/** Keeps the compiler from dropping reads that only fetch memory. */
+let touched = 0;
+
 function loadPair(row: usize, at: usize, bytes: usize): v128 {
   return at + 16 <= bytes ? v128.load(row + at) : v128.load64_zero(row + at);
 }
@@ -24,7 +27,11 @@ export function addMoments(mean: usize, squares: usize, origin: usize, values: u
     const x0 = w0 !== 0 ? values : origin, x1 = w1 !== 0 ? values + bytes : origin, x2 = w2 !== 0 ? values + 2 * bytes : origin, x3 = w3 !== 0 ? values + 3 * bytes : origin;
     const v0 = f64x2.splat(w0), v1 = f64x2.splat(w1), v2 = f64x2.splat(w2), v3 = f64x2.splat(w3);
     const share = f64x2.splat(1 / total);
+    // The prefetcher cannot follow four interleaved rows of middling width, so the next four are touched in order.
+    const ahead = bytes > 256 && bytes <= 1280 && row + 8 < rows ? values + 4 * bytes : 0;
+    let seen = 0;
     for (let at: usize = 0; at < bytes; at += 16) {
+      if (ahead) seen |= load<i32>(ahead + 4 * at);
       const from = inline.always(loadPair(origin, at, bytes));
       const centre = v128.load(mean + at);
       const d0 = f64x2.sub(f64x2.sub(inline.always(loadPair(x0, at, bytes)), from), centre);
@@ -38,6 +45,7 @@ export function addMoments(mean: usize, squares: usize, origin: usize, values: u
       v128.store(mean + at, f64x2.add(centre, step));
       v128.store(squares + at, f64x2.add(v128.load(squares + at), f64x2.sub(sumOfSquares, f64x2.mul(step, sum))));
     }
+    touched = seen;
   }
 }
 
