@@ -3,10 +3,10 @@ export { OneHotEncoder, OneHotEncoderModel } from './categories/one-hot-encoder.
 export { StringIndexer, StringIndexerModel } from './categories/string-indexer.js';
 export { RFormula, RFormulaModel } from './formula/r-formula.js';
 export { VectorIndexer, VectorIndexerModel } from './categories/vector-indexer.js';
+export { SQLTransformer } from './sql/sql-transformer.js';
 export { Bucketizer } from './numbers/bucketizer.js';
 export { Imputer, ImputerModel } from './numbers/imputer.js';
 export { QuantileDiscretizer } from './numbers/quantile-discretizer.js';
-export { SQLTransformer } from './sql-transformer.js';
 export { CountVectorizer, CountVectorizerModel } from './text/count-vectorizer.js';
 export { HashingTF } from './text/hashing-tf.js';
 export { IDF, IDFModel } from './text/idf.js';
