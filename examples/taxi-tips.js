@@ -1,9 +1,9 @@
 // Predicts whether a New York taxi ride is tipped, with features from an R formula.
-// Usage: node examples/taxi-tips.js [trips.csv|trips.parquet] [folder for the model and its ROC curve]
-import { mkdtempSync, writeFileSync } from 'node:fs';
+// Usage: node examples/taxi-tips.js [trips.csv|trips.parquet] [output folder]
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { BinaryClassificationEvaluator, col, createReport, date_format, hour, LogisticRegression, OneHotEncoder, Pipeline, RFormula, Session, StringIndexer, unix_timestamp, when } from 'kindling-ml';
+import { BinaryClassificationEvaluator, col, date_format, hour, LogisticRegression, OneHotEncoder, Pipeline, RFormula, Session, StringIndexer, unix_timestamp, when } from 'kindling-ml';
 
 /** Rides in which most who pay by card tip, and cash tips go unrecorded. */
 function madeUpTrips() {
@@ -70,6 +70,7 @@ console.log(`area under ROC, from predictions: ${await areaUnder('prediction')}`
 
 const { roc } = model.stages[3].summary;
 await roc.write.csv(join(folder, 'roc.csv'), { overwrite: true });
-PLOT
-console.log(`The model and the ROC curve of its training are in ${folder}`);
+await train.write.parquet(join(folder, 'train.parquet'), { overwrite: true });
+await test.write.parquet(join(folder, 'test.parquet'), { overwrite: true });
+console.log(`The model, its ROC curve and the rides are in ${folder}`);
 await session.close();

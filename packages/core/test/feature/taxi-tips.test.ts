@@ -1,0 +1,23 @@
+import { join } from 'node:path';
+import { PipelineModel } from 'kindling-ml';
+import { describe, expect, it } from 'vitest';
+import { hasSharedData, sharedFile, temporaryFolder } from '../../../../test/support/index.js';
+import { runTaxiTips } from './taxi-tips.js';
+
+const folder = temporaryFolder();
+
+describe('the taxi tips example', () => {
+  it('learns from rides of its own that cash is not tipped, and saves a model that scores one ride', async () => {
+    expect(runTaxiTips('', folder).fromPredictions).toBeGreaterThan(0.9);
+    const model = await PipelineModel.load(join(folder, 'model'));
+    const ride = { pickupHour: 8, weekdayString: 'Monday', trafficTimeBins: 'AMRush', passengerCount: 1 };
+    const predict = (paymentType: number) =>
+      model.transformRow({ ...ride, tripTimeSecs: 600, tripDistance: 3, fareAmount: 10, paymentType }).prediction;
+    expect([predict(1), predict(2)]).toEqual([1, 0]);
+  });
+
+  it.skipIf(!hasSharedData)('comes near the published area under ROC, which was for other months', () => {
+    const { fromPredictions } = runTaxiTips(sharedFile('nyc-taxi/yellowTaxiData.csv'), folder);
+    expect(Math.abs(fromPredictions - 0.978)).toBeLessThan(0.015);
+  });
+});
