@@ -26,7 +26,12 @@ function madeUpTrips() {
 
 const [file, folder = mkdtempSync(join(tmpdir(), 'taxi-tips-'))] = process.argv.slice(2);
 const session = await Session.create();
-const all = file ? await session.read.file(file) : session.fromRows(madeUpTrips());
+const source = file ? await session.read.file(file) : session.fromRows(madeUpTrips());
+
+// The commission's own files spell these columns in another way.
+const NAMES = {
+  tpep_pickup_datetime: 'tpepPickupDateTime', tpep_dropoff_datetime: 'tpepDropoffDateTime', passenger_count: 'passengerCount', trip_distance: 'tripDistance', RatecodeID: 'rateCodeId', payment_type: 'paymentType', fare_amount: 'fareAmount', tip_amount: 'tipAmount' };
+const all = source.select(source.columns.map((name) => col(name).alias(NAMES[name] ?? name)));
 
 const [pickup, pickupHour] = [col('tpepPickupDateTime'), col('pickupHour')];
 const trips = all

@@ -8,18 +8,11 @@ import { FileError, messageOf } from '@kindling/engine';
 import { ModelError } from '../persistence/errors.js';
 import { flush, ignoreMissing } from '../persistence/folder-swap.js';
 import { writeFailure } from '../persistence/save.js';
+import type { JobIdentity } from './job-identity.js';
 
 const FORMAT = 'kindling-checkpoint';
 const FORMAT_VERSION = 1;
 const HASHED_AT_ONCE = 2 ** 22;
-
-/** What must be the same for a fit to go on from a checkpoint. */
-export interface JobIdentity {
-  /** Each param's value, as JSON text. */
-  readonly params: Readonly<Record<string, string>>;
-  /** A digest of the rows and their partitioning. */
-  readonly data: string;
-}
 
 interface Header extends JobIdentity {
   readonly format: string;

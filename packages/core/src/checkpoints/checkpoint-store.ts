@@ -3,13 +3,11 @@ import { rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { checkOptionNames, quote, type DataFrame } from '@kindling/engine';
 import { ParamError } from '@kindling/linalg';
-import { namesColumns } from '../params/param-spec.js';
 import { ModelError } from '../persistence/errors.js';
-import { stringifyJson } from '../persistence/json.js';
 import { checkPath } from '../persistence/save.js';
 import type { Stage } from '../pipeline/stage.js';
-import { readCheckpointFile, writeCheckpointFile, type JobIdentity } from './checkpoint-file.js';
-import { digestData } from './data-digest.js';
+import { readCheckpointFile, writeCheckpointFile } from './checkpoint-file.js';
+import { differenceBetween, identify } from './job-identity.js';
 
 /** Where and how often a fit keeps its state. */
 export interface CheckpointOptions {
@@ -25,31 +23,6 @@ export interface CheckpointOptions {
 export interface Checkpoint {
   read(): Promise<unknown>;
   offer(state: () => unknown): Promise<void>;
-}
-
-async function identify(stage: Stage, df: DataFrame): Promise<JobIdentity> {
-  const specs = Object.entries(stage.definition.params).sort(([left], [right]) => (left < right ? -1 : 1));
-  const params: Record<string, string> = {};
-  const columns = new Set<string>();
-  for (const [name, { type }] of specs) {
-    const value = stage.params[name];
-    if (value === undefined || !type.toJson) continue;
-    // Column names may hold a uid, which differs between runs, so only what is in the columns counts.
-    if (namesColumns(name)) for (const column of [value].flat()) columns.add(column as string);
-    else params[name] = stringifyJson(type.toJson(value));
-  }
-  const inputs = [...columns].filter((name) => df.schema.has(name));
-  return { params, data: await digestData(df, inputs.length > 0 ? inputs : df.schema.names) };
-}
-
-function differenceBetween(saved: JobIdentity, current: JobIdentity, stage: Stage): string | undefined {
-  for (const name of Object.keys({ ...saved.params, ...current.params })) {
-    const [was, is] = [saved.params[name], current.params[name]];
-    // A param that a later release added is at its default in an older checkpoint.
-    if (was === is || (was === undefined && !stage.isSet(name))) continue;
-    return `with ${name} ${was ?? 'unset'}, not ${is ?? 'unset'}`;
-  }
-  return saved.data === current.data ? undefined : 'on other rows, or on other partitions of them';
 }
 
 /** Opens, and in the end removes, the checkpoints of one job. */

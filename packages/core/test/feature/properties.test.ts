@@ -145,7 +145,7 @@ describe('SQLTransformer', () => {
   const run = async (statement: string) => new ml.SQLTransformer({ statement }).transform(await frameOf(rows)).collect();
 
   it('scores one row, whatever its strings and comments hold', () => {
-    const statement = `select *, /* a, b */ greatest(x, 3) y, 'from __THIS__ where, (' AS z\nFROM __THIS__ WHERE x > 0; -- done`;
+    const statement = `select *, /* a, b */ greatest(x, 3) AS y, 'from __THIS__ where, (' AS z\nFROM __THIS__ WHERE x > 0; -- done`;
     expect(new ml.SQLTransformer({ statement }).transformRow({ x: 1 })).toEqual({ x: 1, y: 3, z: 'from __THIS__ where, (' });
   });
 
