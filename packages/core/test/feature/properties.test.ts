@@ -149,16 +149,15 @@ describe('SQLTransformer', () => {
     expect(new ml.SQLTransformer({ statement }).transformRow({ x: 1 })).toEqual({ x: 1, y: 3, z: 'from __THIS__ where, (' });
   });
 
-  it('groups, sorts and uses windows on a DataFrame, but not on one row', async () => {
+  it('groups, sorts and uses windows', async () => {
     const statement = 'SELECT kind, sum(x) AS total FROM __THIS__ WHERE x > 0 GROUP BY kind ORDER BY total';
     expect(await run(statement)).toEqual([{ kind: 'low', total: 3 }, { kind: 'high', total: 6 }]);
     expect(await run('SELECT x - avg(x) OVER () AS d FROM __THIS__')).toEqual([{ d: -2 }, { d: -1 }, { d: 3 }]);
     expect(await run('SELECT DISTINCT kind FROM __THIS__ WHERE x < 5')).toEqual([{ kind: 'low' }]);
-    expect(() => new ml.SQLTransformer({ statement }).transformRow(rows[0])).toThrow('cannot run on one row');
   });
 
   it.each([
-    ['SELECT sum(log(x)) FROM __THIS__ GROUP BY kind', 'cannot run "log()"'],
+    ['SELECT sum(cast(x / 4 AS int)) FROM __THIS__ GROUP BY kind', 'cannot run "cast()"'],
     ['SELECT "x" FROM __THIS__ ORDER BY x', 'cannot run "\\"x\\""'],
     ['SELECT xx FROM __THIS__', 'Did you mean "x"?'],
     ['SELECT x FROM elsewhere', 'no view "elsewhere"'],

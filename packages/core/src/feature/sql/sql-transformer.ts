@@ -13,7 +13,10 @@ const PARAMS = {
 function rowWise(df: DataFrame, statement: string): DataFrame | KindlingError | undefined {
   const select = plainSelect(statement);
   try {
-    return select && (select.condition === undefined ? df : df.filter(select.condition)).selectExpr(...select.columns);
+    if (!select) return undefined;
+    const kept = select.condition === undefined ? df : df.filter(select.condition);
+    const result = kept.selectExpr(...select.columns);
+    return result.plan.kind === 'project' && result.plan.input === kept.plan ? result : undefined;
   } catch (error) {
     if (error instanceof KindlingError) return error;
     throw error;
@@ -21,7 +24,7 @@ function rowWise(df: DataFrame, statement: string): DataFrame | KindlingError | 
 }
 
 /**
- * Runs a query in Spark's SQL on its input. `SELECT ... FROM __THIS__ WHERE ...` works on single rows too.
+ * Runs a query in Spark's SQL on its input. `SELECT ... FROM __THIS__ WHERE ...` fuses like any row-wise stage.
  * Anything more goes to DuckDB, provided that both would read it alike, since a saved stage may run on either.
  */
 export class SQLTransformer extends Transformer<typeof PARAMS> {
@@ -48,9 +51,8 @@ export class SQLTransformer extends Transformer<typeof PARAMS> {
           (fused?.message ?? 'Compute it first, in a statement of the form SELECT ... FROM __THIS__ WHERE ...'),
       );
     }
-    const timeZone = df.hasSession ? df.session.timeZone : 'UTC';
     try {
-      return df.derive(sqlPlan(statement, [], [{ name: '__THIS__', plan: df.plan }], timeZone));
+      return df.derive(sqlPlan(statement, [], [{ name: '__THIS__', plan: df.plan }], df.timeZone));
     } catch (error) {
       throw fused instanceof SchemaError ? fused : error;
     }

@@ -35,7 +35,7 @@ export function plainSelect(statement: string): PlainSelect | undefined {
 /** Functions that mean the same in Spark and in DuckDB, and the keywords that a bracket may follow. */
 const PORTABLE = new Set(
   `abs avg ceil coalesce corr count covar_pop covar_samp cume_dist dense_rank exp first_value floor greatest lag last_value
-  lead least length lower max mean median min ntile nullif percent_rank rank row_number stddev stddev_pop stddev_samp sum
+  lead least length log lower max mean median min ntile nullif percent_rank rank row_number stddev stddev_pop stddev_samp sum
   upper var_pop var_samp variance
   all and as between by case distinct else except exists filter from having in intersect join not on or over select then
   union using when where`.split(/\s+/),
