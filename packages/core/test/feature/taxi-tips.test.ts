@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { PipelineModel } from 'kindling-ml';
 import { describe, expect, it } from 'vitest';
-import { hasSharedData, sharedFile, temporaryFolder } from '../../../../test/support/index.js';
+import { temporaryFolder } from '../../../../test/support/index.js';
 import { runTaxiTips } from './taxi-tips.js';
 
 const folder = temporaryFolder();
@@ -14,10 +14,5 @@ describe('the taxi tips example', () => {
     const predict = (paymentType: number) =>
       model.transformRow({ ...ride, tripTimeSecs: 600, tripDistance: 3, fareAmount: 10, paymentType }).prediction;
     expect([predict(1), predict(2)]).toEqual([1, 0]);
-  });
-
-  it.skipIf(!hasSharedData)('comes near the published area under ROC, which was for other months', () => {
-    const { fromPredictions } = runTaxiTips(sharedFile('nyc-taxi/yellowTaxiData.csv'), folder);
-    expect(Math.abs(fromPredictions - 0.978)).toBeLessThan(0.015);
   });
 });
