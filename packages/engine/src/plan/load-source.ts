@@ -7,7 +7,7 @@ import { throwIfAborted } from '../errors.js';
 import { encode } from '../memory/packing.js';
 import { discard, storePartition, type Stored } from '../memory/store.js';
 import { PartitionSet } from '../scheduler/partition-set.js';
-import { defaultCounts, PARTITION_ROWS, regroup } from './partitioning.js';
+import { countsOf, defaultCounts, PARTITION_ROWS, regroup, totalOf } from './partitioning.js';
 import { pickColumns } from './row-steps.js';
 import type { Source } from './source.js';
 
@@ -43,6 +43,15 @@ export async function loadSource(job: Job, source: Source, request: LoadRequest)
     throwIfAborted(job.signal);
     values.push(await storePartition(memory, encode(pickColumns(batch, columns), 'A batch')));
   };
+  let numWhole = 0;
+  // Small pieces are joined as soon as they fill a partition, so that the data is never held twice.
+  const joinPieces = async (): Promise<void> => {
+    if (values.length - numWhole > 1) {
+      using pieces = PartitionSet.adopting(memory, values.splice(numWhole));
+      values.push(...(await regroup(job, pieces, [totalOf(countsOf(pieces))])).values);
+    }
+    numWhole = values.length;
+  };
   let numRows = 0;
   try {
     const onlyCounting = columns.length === 0 && known !== undefined;
@@ -56,6 +65,7 @@ export async function loadSource(job: Job, source: Source, request: LoadRequest)
         await keep(rows === batch.numRows ? batch : sliceBatch(batch, start, start + rows));
         start += rows;
         numRows += rows;
+        if (numRows % batchRows === 0) await joinPieces();
       }
       if (numRows === limit) break;
     }
