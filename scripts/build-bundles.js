@@ -11,6 +11,8 @@ export async function buildBundles() {
     index: 'src/index.ts',
     kindling: 'packages/cli/src/bin.ts',
     'sql-analyser': 'packages/engine/src/sql/analyser-thread.ts',
+    'module-hooks': 'packages/cli/src/jobs/module-hooks.ts',
+    'job-schema': 'packages/cli/src/jobs/job-schema.ts',
     executor: 'packages/engine/src/executor/main.ts',
   };
   for (const name of readdirSync(join(root, 'packages'))) entryPoints[name] = `packages/${name}/src/index.ts`;

@@ -308,3 +308,4 @@ export type {
   SVDOptions,
   TopicDescription,
 } from '@kindling/core';
+export { createReport, RunRecorder, type JobFunction, type Report, type ReportOptions } from '@kindling/cli';

@@ -46,6 +46,14 @@ function statusOf(error: unknown): number {
   return code === 'ENOSPC' || code === 'EIO' ? FAILED : BAD_INPUT;
 }
 
+/** The library's advice names its options. On the command line, those are flags. */
+function inFlags(message: string): string {
+  return message
+    .replace(/(?<!^.*, line \d+: .*)Set overwrite to true/gm, 'Add --overwrite')
+    .replace('set dropMalformed', 'add --read dropMalformed=true')
+    .replace(/^memoryLimit\b/, '--memory');
+}
+
 function tell(message: string): void {
   process.stderr.write(`${paint(process.stderr, 'red', 'kindling:')} ${stripVTControlCharacters(message)}\n`);
 }
@@ -91,7 +99,7 @@ export async function run<Options extends CommonOptions>(
   } catch (error) {
     if (signal.aborted) return;
     progress.stop();
-    tell(logLevel === 'debug' && error instanceof Error ? String(error.stack) : messageOf(error));
+    tell(logLevel === 'debug' && error instanceof Error ? String(error.stack) : inFlags(messageOf(error)));
     process.exitCode = statusOf(error);
   } finally {
     progress.stop();

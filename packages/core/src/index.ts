@@ -45,7 +45,7 @@ export * from './tuning/cross-validator.js';
 export { permutation } from './tuning/folds.js';
 export * from './tuning/param-grid-builder.js';
 export * from './tuning/train-validation-split.js';
-export type { TuningResult } from './tuning/validator-model.js';
+export { ValidatorModel, type TuningResult } from './tuning/validator-model.js';
 export * from './linear/index.js';
 export * from './classification/naive-bayes/model.js';
 export * from './classification/naive-bayes/naive-bayes.js';

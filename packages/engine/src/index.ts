@@ -72,3 +72,4 @@ export { sqlPlan } from './sql/sql-plan.js';
 export type { FunctionOptions, ModuleFunction, UserFunction } from './udf/shipping.js';
 export { udf } from './udf/udf.js';
 export * from './datasets/gather.js';
+export * from './tasks/module-hooks.js';

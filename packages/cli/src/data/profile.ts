@@ -36,11 +36,11 @@ export interface ColumnProfile extends Tally, Field {}
 const NOTHING = { min: Infinity, max: -Infinity, sum: 0, isWhole: true, sampled: 0, words: 0, counts: undefined };
 
 function tallyText(column: BytesColumn, stride: number): Partial<Tally> {
-  const rows = Int32Array.from({ length: Math.ceil(column.length / stride) }, (_, i) => i * stride);
-  const { values, codes } = encodeDictionary(stride === 1 ? column : (takeRows(column, rows) as BytesColumn));
+  const rows = (): Int32Array => Int32Array.from({ length: Math.ceil(column.length / stride) }, (_, i) => i * stride);
+  const { values, codes } = encodeDictionary(stride === 1 ? column : (takeRows(column, rows()) as BytesColumn));
   const totals = new Float64Array(values.length);
-  for (let i = 0; i < codes.length; i++) if (column.valid?.[rows[i]] !== 0) totals[codes[i]]++;
-  const counts = values.map((value, i) => [value, totals[i]] as const).filter(([, total]) => total > 0);
+  for (let i = 0; i < codes.length; i++) if (codes[i] >= 0) totals[codes[i]]++;
+  const counts = values.map((value, i) => [value, totals[i]] as const);
   return {
     sampled: totals.reduce((sum, total) => sum + total, 0),
     words: counts.reduce((sum, [value, total]) => sum + total * value.split(' ').length, 0),
@@ -85,7 +85,7 @@ function mergeCounts(left: Tally['counts'], right: Tally['counts']): Tally['coun
 }
 
 const tallies = defineAggregator(import.meta.url, 'cli.profile', {
-  add: (batch: Batch, strides: number[]) => batch.columns.map((column, i) => tallyColumn(column, strides[i])),
+  add: (batch: Batch, stride: number) => batch.columns.map((column) => tallyColumn(column, stride)),
   merge: (lefts, rights) =>
     lefts.map((left, i): Tally => {
       const right = rights[i];
@@ -103,11 +103,8 @@ const tallies = defineAggregator(import.meta.url, 'cli.profile', {
     }),
 });
 
-/** Profiles every column. Distinct values and words are counted on one row in each `strideOf(name)`. */
-export async function profileColumns(
-  data: DataFrame,
-  strideOf: (name: string) => number = () => 1,
-): Promise<ColumnProfile[]> {
-  const sums = await data.partitions().treeAggregate(tallies, data.columns.map(strideOf));
+/** Profiles every column. Distinct values and words are counted on one row in each `stride`. */
+export async function profileColumns(data: DataFrame, stride = 1): Promise<ColumnProfile[]> {
+  const sums = await data.partitions().treeAggregate(tallies, stride);
   return data.schema.fields.map((field, i) => ({ ...field, ...sums[i] }));
 }

@@ -12,7 +12,12 @@ const MAX_NAME = 34;
 
 /** An axis of names by position, since two names may be alike once they are cut short. */
 function nameAxis(names: readonly string[], length = MAX_NAME): Plot.ScaleOptions {
-  return { domain: names.map((_, i) => i), tickFormat: (i: number) => shorten(names[i], length), tickSize: 0, label: null };
+  return {
+    domain: names.map((_, i) => i),
+    tickFormat: (i: number) => shorten(names[i], length),
+    tickSize: 0,
+    label: null,
+  };
 }
 
 function marginFor(names: readonly string[], length = MAX_NAME): number {
@@ -80,11 +85,13 @@ function tree({ nodes }: ChartOf<'tree'>): Plot.PlotOptions {
   const position = { x: 'depth', y: 'row' };
   return {
     width: WIDE,
-    height: 40 + 30 * (1 + Math.max(...nodes.map((node) => node.row))),
-    margin: 20,
-    marginRight: 250,
+    height: 24 + 22 * nodes.length,
+    marginLeft: 12,
+    marginTop: 12,
+    marginBottom: 12,
     axis: null,
-    y: { reverse: true },
+    x: { domain: [0, 30] },
+    y: { domain: [nodes.length - 0.5, -0.5] },
     marks: [
       Plot.link(links, {
         x1: ({ from }) => from.depth,
@@ -95,7 +102,7 @@ function tree({ nodes }: ChartOf<'tree'>): Plot.PlotOptions {
         strokeOpacity: 0.35,
       }),
       Plot.dot(nodes, { ...position, fill: ({ isLeaf }) => (isLeaf ? ORANGE : BLUE), r: 4 }),
-      Plot.text(nodes, { ...position, text: ({ text }) => shorten(text, 36), textAnchor: 'start', dx: 8, dy: -8 }),
+      Plot.text(nodes, { ...position, text: ({ text }) => shorten(text, 130), textAnchor: 'start', dx: 10 }),
     ],
   };
 }
@@ -132,11 +139,12 @@ export function drawChart<Kind extends Chart['kind']>(chart: ChartOf<Kind> & { k
     height: 320,
     marginLeft: 56,
     marginBottom: 40,
-    style: 'font-size: 12px',
-    ariaLabel: chart.title,
+    // The document escapes text but not attributes, so nothing from the data may go in one.
+    ariaLabel: `${chart.id} chart`,
     ...DRAWINGS[chart.kind](chart),
   });
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
+  svg.setAttribute('font-size', '12');
   svg.setAttribute('role', 'img');
   return svg.outerHTML;
 }

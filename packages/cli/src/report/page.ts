@@ -70,6 +70,7 @@ export function renderPage(title: string, sections: readonly Section[]): Page {
 <html lang="en">
 <head>
 <meta charset="utf-8">
+<meta name="generator" content="Kindling">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 ${element('title', title)}

@@ -113,6 +113,8 @@ export class Progress {
 
   #status(): string {
     const [fit, stage] = [this.#fit, this.#stage];
+    // A pipe has no use for a line on a stage that will be over in a moment.
+    if (!this.#redraws && !fit && !this.#phase && performance.now() - (stage?.since ?? 0) < TICK_MILLIS.pipe) return '';
     const parts = [fit?.step.name ?? this.#phase ?? stage?.name ?? ''];
     let left = stage && secondsLeft(stage.since, stage.done, stage.total - stage.done);
     let bound = 'about';

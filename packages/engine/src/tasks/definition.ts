@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { ParamError } from '@kindling/linalg';
 import { messageOf, TaskError } from '../errors.js';
 import { quote } from '../messages.js';
+import { prepareToImport } from './module-hooks.js';
 
 /** A reference, as plain data, to code that executors can import. */
 export interface Definition<Value = unknown> {
@@ -44,6 +45,7 @@ export async function loadDefinitions(definitions: readonly Definition[]): Promi
   for (const definition of definitions) {
     if (isLoaded(definition)) continue;
     const { module, name } = definition;
+    prepareToImport(module);
     const exported: Record<string, unknown> = await import(module).catch((error: unknown) => {
       throw new TaskError(`Could not import ${module} for ${quote(name)}: ${messageOf(error)}`, { cause: error });
     });

@@ -1,0 +1,29 @@
+import { basename, resolve } from 'node:path';
+import { readData, type ReadFlags } from '../data/read-data.js';
+import { assess, formatMetrics } from '../models/assess.js';
+import { loadModel } from '../models/outline.js';
+import { withTypesFor } from '../models/suit-data.js';
+import { startReport, type ReportFlags } from '../report/command-report.js';
+import type { CommandContext } from '../run.js';
+import { counted } from '../terminal/format.js';
+
+/** `kindling evaluate <model> <data>` */
+export default async function evaluate(
+  [modelPath, path]: string[],
+  options: ReadFlags & ReportFlags,
+  context: CommandContext,
+): Promise<void> {
+  const finishReport = await startReport(options, context);
+  const model = await loadModel(modelPath);
+  const { data: read, report } = await readData(path, options, context);
+  const data = await withTypesFor(model, read);
+  using assessment = await context.progress.phase('evaluate', 'Evaluating', () => assess(model, data));
+  const { rows, metrics } = assessment;
+  const skipped = (report.numRows ?? rows) - rows;
+  if (skipped > 0) context.progress.note(`Left out ${counted(skipped, 'row')} with no label or no prediction.`);
+  await finishReport({ title: `${basename(resolve(modelPath))} on ${basename(path)}`, model, data, assessment });
+  context.print(
+    { rows, seconds: process.uptime(), metrics },
+    `Metrics on ${counted(rows, 'row')}\n${formatMetrics(metrics)}`,
+  );
+}

@@ -1,0 +1,19 @@
+import { readData, type ReadFlags } from '../data/read-data.js';
+import { checkOutput, writeRows, type OutputFlags } from '../data/write-rows.js';
+import { loadModel } from '../models/outline.js';
+import { withPredictions } from '../models/predictions.js';
+import { withTypesFor } from '../models/suit-data.js';
+import type { CommandContext } from '../run.js';
+
+/** `kindling predict <model> <data>` */
+export default async function predict(
+  [modelPath, path]: string[],
+  options: ReadFlags & OutputFlags,
+  context: CommandContext,
+): Promise<void> {
+  await checkOutput(options);
+  await context.session();
+  const model = await loadModel(modelPath);
+  const { data } = await readData(path, options, context);
+  await writeRows(withPredictions(model, await withTypesFor(model, data)), options, context, { escapeFormulas: true });
+}
