@@ -1,6 +1,6 @@
 // The command's surface. It imports only the argument parser, so that `--help` is quick; each command loads on use.
+import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import manifest from '../../../package.json' with { type: 'json' };
 import type { CommandBody, CommonOptions } from './run.js';
 
 const LOG_LEVELS = ['silent', 'error', 'warn', 'info', 'debug'];
@@ -140,6 +140,8 @@ function addSubmit(program: Command): void {
 
 /** The `kindling` command. Its `parseAsync` throws a CommanderError in place of ending the process. */
 export function createProgram(): Command {
+  // This file runs from the bundle, one folder below the manifest.
+  const manifest = createRequire(import.meta.url)('../package.json') as { version: string };
   const program = new Command('kindling')
     .description("Spark MLlib's pipelines for Node.js")
     .version(manifest.version)

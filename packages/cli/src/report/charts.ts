@@ -29,7 +29,7 @@ function bars({ names, values, label }: ChartOf<'bars'>): Plot.PlotOptions {
   const x = (value: number): number => value;
   const text = (value: number): string => (Number.isInteger(value) ? formatCount(value) : formatNumber(value));
   return {
-    height: 56 + 22 * names.length,
+    height: 68 + 22 * names.length,
     marginLeft: marginFor(names),
     marginRight: 76,
     x: { label, grid: true, ticks: 4 },
@@ -110,7 +110,7 @@ function tree({ nodes }: ChartOf<'tree'>): Plot.PlotOptions {
 function timeline({ lanes, spans }: ChartOf<'timeline'>): Plot.PlotOptions {
   return {
     width: WIDE,
-    height: 56 + 30 * lanes.length,
+    height: 68 + 30 * lanes.length,
     marginLeft: marginFor(lanes),
     x: { label: 'seconds', grid: true, zero: true },
     y: nameAxis(lanes),
@@ -137,6 +137,7 @@ export function drawChart<Kind extends Chart['kind']>(chart: ChartOf<Kind> & { k
     document,
     width: NARROW,
     height: 320,
+    marginTop: 28,
     marginLeft: 56,
     marginBottom: 40,
     // The document escapes text but not attributes, so nothing from the data may go in one.

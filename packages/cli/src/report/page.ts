@@ -16,16 +16,17 @@ h3 { margin: 0 0 6px; font-size: 15px; }
 p, dt, th, a { color: var(--faint); }
 p { margin: 0 0 8px; font-size: 13px; }
 a { float: right; font-size: 12px; }
-.blocks { display: grid; gap: 14px; grid-template-columns: repeat(auto-fill, minmax(min(440px, 100%), 1fr)); }
+.blocks { display: grid; grid-auto-flow: dense; gap: 14px; grid-template-columns: repeat(auto-fill, minmax(min(440px, 100%), 1fr)); }
 figure, dl > div { margin: 0; padding: 14px 16px; background: var(--card); border: 1px solid var(--line); }
 figure, dl > div { border-radius: 8px; overflow-x: auto; }
 dl, .table, .timeline, .tree { grid-column: 1 / -1; }
 dl { display: flex; flex-wrap: wrap; gap: 14px; margin: 0; }
-dl > div { flex: 1 1 110px; }
+dl > div { flex: 1 1 auto; }
 dt { font-size: 13px; }
 dd { margin: 0; font-size: 22px; font-weight: 600; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 5px 16px 5px 0; text-align: left; vertical-align: top; overflow-wrap: anywhere; }
+td:first-child { overflow-wrap: break-word; }
 td { border-top: 1px solid var(--line); }`;
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";

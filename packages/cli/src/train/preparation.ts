@@ -12,7 +12,7 @@ import {
   type PipelineStage,
 } from '@kindling/core';
 import type { ColumnProfile } from '../data/profile.js';
-import { counted, formatCount } from '../terminal/format.js';
+import { counted } from '../terminal/format.js';
 import { deriveColumns, sqlName } from './derive.js';
 import type { Role } from './roles.js';
 
@@ -88,10 +88,7 @@ export class Preparation {
 
   #addCategory({ name, counts, sampled, present, missing }: ColumnProfile): string {
     this.#categories.push(name);
-    const count =
-      counts && sampled === present
-        ? counted(counts.length, 'value')
-        : `${formatCount(counts?.length ?? sampled)} or more values`;
+    const count = `${counts && sampled === present ? '' : 'about '}${counted(counts?.length ?? sampled, 'value')}`;
     return `category: ${count}${this.#encoding.oneHot ? ', one-hot' : ''}${missing > 0 ? `; ${counted(missing, 'gap')} as "unknown"` : ''}`;
   }
 
