@@ -94,9 +94,20 @@ function addModelCommands(program: Command): void {
   finish(
     onModel('evaluate', 'Measure a model on rows whose labels are known')
       .argument('<data>', 'a file, folder or glob, or - for stdin')
+      .option('--exclude <data>', 'for implicit als: do not recommend the pairs in this file')
       .option('--report <file>', 'write an HTML report'),
     ['evaluate churn-model march.csv', 'evaluate churn-model march.csv --json'],
     () => import('./commands/evaluate.js'),
+  );
+  finish(
+    onModel('recommend', 'List the best items for each user of an ALS model')
+      .option('--user <id>', 'only for this user (default: all)', repeated)
+      .option('--top <n>', 'items for each user', wholeNumber(1), 10)
+      .option('--exclude <data>', 'leave out the pairs in this file, such as the training data')
+      .option('--out <file>', 'write here, in the format of its extension (default: CSV on stdout)')
+      .option('--overwrite', 'replace a file that is already there'),
+    ['recommend films --user 42 --top 5', 'recommend films --exclude ratings.csv --out best.parquet'],
+    () => import('./commands/recommend.js'),
   );
 }
 

@@ -1,7 +1,8 @@
 import { basename, resolve } from 'node:path';
+import { ParamError } from '@kindling/linalg';
 import { readData, type ReadFlags } from '../data/read-data.js';
 import { assess, formatMetrics } from '../models/assess.js';
-import { loadModel } from '../models/outline.js';
+import { loadModel, outlineOf } from '../models/outline.js';
 import { withTypesFor } from '../models/suit-data.js';
 import { startReport, type ReportFlags } from '../report/command-report.js';
 import type { CommandContext } from '../run.js';
@@ -10,14 +11,18 @@ import { counted } from '../terminal/format.js';
 /** `kindling evaluate <model> <data>` */
 export default async function evaluate(
   [modelPath, path]: string[],
-  options: ReadFlags & ReportFlags,
+  options: ReadFlags & ReportFlags & { readonly exclude?: string },
   context: CommandContext,
 ): Promise<void> {
   const finishReport = await startReport(options, context);
   const model = await loadModel(modelPath);
   const { data: read, report } = await readData(path, options, context);
   const data = await withTypesFor(model, read);
-  using assessment = await context.progress.phase('evaluate', 'Evaluating', () => assess(model, data));
+  if (options.exclude !== undefined && outlineOf(model)?.task !== 'ranking') {
+    throw new ParamError('--exclude is for models of implicit feedback alone.');
+  }
+  const seen = options.exclude === undefined ? undefined : (await readData(options.exclude, options, context)).data;
+  using assessment = await context.progress.phase('evaluate', 'Evaluating', () => assess(model, data, seen));
   const { rows, metrics } = assessment;
   const skipped = (report.numRows ?? rows) - rows;
   if (skipped > 0) context.progress.note(`Left out ${counted(skipped, 'row')} with no label or no prediction.`);

@@ -53,7 +53,10 @@ export async function runJobFile(
   const { training, measured, ...rows } = await holdOut(data, job.split);
   const model = await fitter.fit(job.estimator, training);
   const usual = outlineOf(model) && (evaluators.length === 0 || report !== undefined);
-  using assessment = usual ? await progress.phase('evaluate', 'Evaluating', () => assess(model, measured)) : undefined;
+  const seen = rows.testRows > 0 ? training : undefined;
+  using assessment = usual
+    ? await progress.phase('evaluate', 'Evaluating', () => assess(model, measured, seen))
+    : undefined;
   const asked = (): Promise<Metrics> => evaluateAll(evaluators, model.transform(measured));
   const metrics =
     evaluators.length > 0

@@ -4,6 +4,7 @@ import {
   ClusteringEvaluator,
   MulticlassClassificationEvaluator,
   RegressionEvaluator,
+  type ALSModel,
   type Evaluator,
   type Stage,
   type Transformer,
@@ -13,6 +14,7 @@ import { DataError, ParamError } from '@kindling/linalg';
 import { formatNumber } from '../terminal/format.js';
 import { formatTable } from '../terminal/table.js';
 import { columnsNamedBy, outlineOf, type Outline, type Task } from './outline.js';
+import { rankingEvaluators, rankingsOf } from './rankings.js';
 import { checkIndexedColumns } from './suit-data.js';
 
 /** Values by metric name. */
@@ -104,12 +106,30 @@ async function checkClasses({ label, labelCol, classes }: Outline, all: DataFram
   );
 }
 
-/** Scores the rows and measures the result. */
-export async function assess(model: Transformer, data: DataFrame): Promise<Assessment> {
+async function assessRankings(outline: Outline, data: DataFrame, seen: DataFrame | undefined): Promise<Assessment> {
+  const earlier = outline.stages.slice(0, outline.stages.indexOf(outline.predictor));
+  const prepare = (rows: DataFrame): DataFrame => earlier.reduce((df, stage) => stage.transform(df), rows);
+  const { rankings: scored, rows } = await rankingsOf(
+    outline.predictor as ALSModel,
+    prepare(data),
+    seen && prepare(seen),
+  );
+  try {
+    const metrics = await evaluateAll(rankingEvaluators(), scored);
+    return { outline, scored, rows, metrics, [Symbol.dispose]: () => void scored.unpersist() };
+  } catch (error) {
+    scored.unpersist();
+    throw error;
+  }
+}
+
+/** Scores the rows and measures the result. Recommendations leave out the pairs in `seen`. */
+export async function assess(model: Transformer, data: DataFrame, seen?: DataFrame): Promise<Assessment> {
   const outline = outlineOf(model);
   if (!outline) throw new ParamError(`This ${model.definition.name} predicts nothing, so there is nothing to measure.`);
   const { predictor, task, label, labelCol, classes } = outline;
   checkIndexedColumns(model, data.schema);
+  if (task === 'ranking') return assessRankings(outline, data, seen);
   // A formula may make the label's column out of another.
   const labelled = label !== undefined && data.schema.has(label) ? data.filter(hasValue(data, label)) : data;
   let all = model.transform(labelled);

@@ -8,9 +8,10 @@ import {
   ValidatorModel,
 } from '@kindling/core';
 import { ParamError } from '@kindling/linalg';
+import { ranksItems } from './rankings.js';
 
 /** What a model predicts. */
-export type Task = 'classification' | 'regression' | 'clustering';
+export type Task = 'classification' | 'regression' | 'clustering' | 'ranking';
 
 /** The last stage that predicts, and what leads up to it. */
 export interface Outline {
@@ -69,10 +70,11 @@ export function outlineOf(model: Transformer): Outline | undefined {
   const [labelCol] = columnsNamedBy(predictor, 'labelCol', 'ratingCol') as (string | undefined)[];
   const indexing = labelCol === undefined ? undefined : indexingOf(stages, labelCol);
   const numClasses = predictor instanceof ClassificationModel ? predictor.numClasses : 0;
+  const task = numClasses > 0 ? 'classification' : labelCol === undefined ? 'clustering' : 'regression';
   return {
     stages,
     predictor,
-    task: numClasses > 0 ? 'classification' : labelCol === undefined ? 'clustering' : 'regression',
+    task: ranksItems(predictor) ? 'ranking' : task,
     labelCol,
     label: indexing?.label ?? labelCol,
     classes: Array.from({ length: numClasses }, (_, i) => indexing?.classes[i] ?? String(i)),

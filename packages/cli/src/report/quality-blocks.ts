@@ -102,6 +102,7 @@ export async function qualityBlocks(assessment: Assessment): Promise<Block[]> {
   const { outline, rows, metrics } = assessment;
   const values = Object.entries(metrics).map(([name, value]) => [name, formatNumber(value)] as const);
   const figures: Block = { kind: 'figures', values: [['rows measured', formatCount(rows)], ...values] };
+  if (outline.task === 'ranking') return [figures];
   const [predictionCol] = columnsNamedBy(outline.predictor, 'predictionCol');
   if (outline.labelCol === undefined) return [figures, ...(await clusterBlocks(assessment, predictionCol))];
   const columns = { labelCol: outline.labelCol, predictionCol };

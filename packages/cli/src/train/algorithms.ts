@@ -12,6 +12,7 @@ import {
   RandomForestRegressor,
 } from '@kindling/core';
 import type { Encoding } from './preparation.js';
+import { trainAls } from './ratings.js';
 import type { Role } from './roles.js';
 import { tabular } from './tabular.js';
 import type { Trainer } from './trainer.js';
@@ -73,4 +74,5 @@ export const ALGORITHMS: Readonly<Record<string, Trainer>> = {
     encoding: ({ params }) => (params.modelType === 'gaussian' ? LINEAR : COUNTS),
   }),
   kmeans: tabular({ learners: { clustering: () => new KMeans() }, encoding: () => DISTANCES }),
+  als: trainAls,
 };

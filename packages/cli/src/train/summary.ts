@@ -1,5 +1,5 @@
 // What `train` and a job file print when they are done.
-import type { Transformer } from '@kindling/core';
+import { ALSModel, type Transformer } from '@kindling/core';
 import { formatMetrics, type Metrics } from '../models/assess.js';
 import { outlineOf } from '../models/outline.js';
 import { candidateName, tuningOf } from '../models/tuning.js';
@@ -20,7 +20,10 @@ const MAX_COLUMN_LINES = 60;
 
 /** The params of the model's learner that are not at their defaults, column names aside. */
 function paramsOf(model: Transformer): Record<string, unknown> {
-  const explicit = outlineOf(model)?.predictor.paramState.explicit ?? [];
+  const predictor = outlineOf(model)?.predictor;
+  // An ALSModel lacks the params of its fit.
+  const learner = predictor instanceof ALSModel ? predictor.parent : undefined;
+  const explicit = new Map([...(learner?.paramState.explicit ?? []), ...(predictor?.paramState.explicit ?? [])]);
   return Object.fromEntries([...explicit].filter(([name]) => !/Cols?$/.test(name)));
 }
 
