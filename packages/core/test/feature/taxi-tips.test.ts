@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { PipelineModel } from 'kindling-ml';
 import { describe, expect, it } from 'vitest';
-import { temporaryFolder } from '../../../../test/support/index.js';
+import { expectClose, hasSharedData, sharedFile, temporaryFolder } from '../../../../test/support/index.js';
 import { runTaxiTips } from './taxi-tips.js';
 
 const folder = temporaryFolder();
@@ -14,5 +14,10 @@ describe('the taxi tips example', () => {
     const predict = (paymentType: number) =>
       model.transformRow({ ...ride, tripTimeSecs: 600, tripDistance: 3, fareAmount: 10, paymentType }).prediction;
     expect([predict(1), predict(2)]).toEqual([1, 0]);
+  });
+
+  it.skipIf(!hasSharedData)('gives the areas under ROC that Spark 4.1 gives on the same rides', () => {
+    const { fromScores, fromPredictions } = runTaxiTips(sharedFile('nyc-taxi/yellowTaxiData.csv'), folder);
+    expectClose([fromScores, fromPredictions], [0.97033, 0.962343], 1e-6);
   });
 });
