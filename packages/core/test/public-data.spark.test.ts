@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { batchFromRows, fieldsOfRows, writeParquetFile } from '@kindling/engine';
 import { PipelineModel } from 'kindling-ml';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, it } from 'vitest';
 import { expectClose, hasSharedData, sharedFile, temporaryFolder } from '../../../test/support/index.js';
 import { onLiveSpark } from '../../../test/support/spark.js';
 import { runTaxiTips } from './feature/taxi-tips.js';
