@@ -1,9 +1,9 @@
 // Predicts whether a New York taxi ride is tipped, with features from an R formula.
 // Usage: node examples/taxi-tips.js [trips.csv|trips.parquet] [output folder]
-import { mkdtempSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { BinaryClassificationEvaluator, col, date_format, hour, LogisticRegression, OneHotEncoder, Pipeline, RFormula, Session, StringIndexer, unix_timestamp, when } from 'kindling-ml';
+import { BinaryClassificationEvaluator, col, createReport, date_format, hour, LogisticRegression, OneHotEncoder, Pipeline, RFormula, Session, StringIndexer, unix_timestamp, when } from 'kindling-ml';
 
 /** Rides in which most who pay by card tip, and cash tips go unrecorded. */
 function madeUpTrips() {
@@ -75,6 +75,7 @@ console.log(`area under ROC, from predictions: ${await areaUnder('prediction')}`
 
 const { roc } = model.stages[3].summary;
 await roc.write.csv(join(folder, 'roc.csv'), { overwrite: true });
+writeFileSync(join(folder, 'roc.svg'), (await createReport({ model, data: train })).charts.roc);
 await train.write.parquet(join(folder, 'train.parquet'), { overwrite: true });
 await test.write.parquet(join(folder, 'test.parquet'), { overwrite: true });
 console.log(`The model, its ROC curve and the rides are in ${folder}`);

@@ -2,6 +2,7 @@ import { inspectInstances, instancesOf } from '@kindling/core';
 import { batchFromRows, fieldsOfRows } from '@kindling/engine';
 import {
   DataError,
+  DecisionTreeClassifier,
   HashingTF,
   IDF,
   Imputer,
@@ -72,6 +73,18 @@ describe('Pipeline.fit', () => {
     await expect(pipeline.fit(frameOf(rows))).rejects.toThrow('Await it first');
   });
 
+  it('tells a learner the categories that are assembled beside vectors of unknown size', async () => {
+    const df = await frameOf([...'aaabbc'].map((kind) => ({ kind, list: [1, 2], label: Number(kind === 'b') })));
+    const stages = [
+      new StringIndexer({ inputCol: 'kind', outputCol: 'index' }),
+      new VectorAssembler({ inputCols: ['list', 'index'], outputCol: 'features' }),
+      new DecisionTreeClassifier({ maxDepth: 1 }),
+    ];
+    // No single threshold sets the middle index apart.
+    const scored = await (await new Pipeline({ stages }).fit(df)).transform(df).collect();
+    expect(scored.map((row) => row.prediction)).toEqual([0, 0, 0, 1, 1, 0]);
+  });
+
   it('gives a model that later changes to its stages do not reach', async () => {
     const stages = textStages();
     const model = await new Pipeline({ stages }).fit(await frameOf(rows));
@@ -87,6 +100,7 @@ describe('transformRow', () => {
     model.stages[1].set('numFeatures', 4);
     expect(model.transformRow({ text: 'A b' }).counts.size).toBe(4);
     expect(model.transformRow({ id: 7n, text: null })).toMatchObject({ id: 7n, text: null, words: [] });
+    expect(Object.keys(model.transformRow(JSON.parse('{"__proto__":1,"text":"a"}')))[0]).toBe('__proto__');
     expect(() => model.transformRow({ text: 3 })).toThrow('must hold strings');
     expect(() => model.transformRow({ txt: 'a' })).toThrow('Did you mean "txt"?');
     expect(() => model.transformRow('a')).toThrow('takes one row');

@@ -4,12 +4,14 @@ import { checkParam, param } from '../params/param-spec.js';
 import { listOf, objectOf } from '../params/param-types.js';
 import type { StageReader } from '../persistence/stage-reader.js';
 import type { StageWriter } from '../persistence/stage-writer.js';
+import { backendOf } from './backend.js';
 import { Estimator } from './estimator.js';
 import type { FitContext } from './fit-context.js';
 import { Model } from './model.js';
 import { defineStage } from './registry.js';
 import type { Stage } from './stage.js';
 import { Transformer } from './transformer.js';
+import { withVectorSizes } from './vector-sizes.js';
 
 /** What a pipeline is made of. */
 export type PipelineStage = Transformer | Estimator;
@@ -100,7 +102,10 @@ export class Pipeline<const T extends readonly PipelineStage[] = readonly Pipeli
     for (const [index, stage] of this.stages.entries()) {
       const transformer = stage instanceof Estimator ? await stage.fitWithin(current, context.child(index)) : stage;
       fitted.push(transformer);
-      if (index < lastEstimator) current = transformer.transform(current);
+      if (index >= lastEstimator) continue;
+      // Without the size of each vector that it joins, an assembler cannot tell a learner which slots are categories.
+      const joined = transformer.definition.name === 'VectorAssembler' && !backendOf(df);
+      current = transformer.transform(joined ? await withVectorSizes(current, transformer.columnsRead(current.schema)) : current);
     }
     return new PipelineModel(fitted as unknown as FittedStages<T>);
   }

@@ -5,7 +5,6 @@ import {
   DataFrame,
   quote,
   sameType,
-  setCell,
   typeOfValue,
   valueReader,
 } from '@kindling/engine';
@@ -18,7 +17,10 @@ const MAX_SHAPES = 64;
 
 interface Shape {
   readonly fields: readonly Field[];
+  readonly names: readonly string[];
   readonly run: (batch: Batch) => Batch;
+  /** The result's keys. Copying an object is faster than growing one. */
+  readonly blank: Row;
 }
 
 /** The compiled plans of one transformer. */
@@ -38,9 +40,8 @@ export class RowRunner {
     if (typeof row !== 'object' || row === null || Array.isArray(row)) {
       throw new ParamError(`transformRow takes one row as an object of columns, not ${quote(row)}.`);
     }
-    const names = Object.keys(row);
     const values = Object.values(row) as Value[];
-    const { fields, run } = this.#shapeOf(names, values);
+    const { fields, names, run, blank } = this.#shapeOf(Object.keys(row), values);
     const columns = fields.map(({ name, type }, i) => columnFromValues(type, [values[i]], name));
     const output = run({ numRows: 1, names, columns });
     if (output.numRows !== 1) {
@@ -49,10 +50,10 @@ export class RowRunner {
           'Set handleInvalid to "keep" to score such rows, or to "error" to learn which value is at fault.',
       );
     }
-    const result: Row = {};
+    const result = { ...blank };
     for (let i = 0; i < output.names.length; i++) {
       const column = output.columns[i];
-      setCell(result, output.names[i], column === columns[i] ? (values[i] ?? null) : valueReader(column)(0));
+      result[output.names[i]] = column === columns[i] ? (values[i] ?? null) : valueReader(column)(0);
     }
     return result;
   }
@@ -67,7 +68,9 @@ export class RowRunner {
     let shape = this.#shapes.find(fits);
     if (!shape) {
       const fields = names.map((name, i) => ({ name, type: types[i] }));
-      shape = { fields, run: compileRowPlan(this.#plan(DataFrame.ofSchema(fields))) };
+      const output = this.#plan(DataFrame.ofSchema(fields));
+      const blank = Object.fromEntries(output.columns.map((name) => [name, null]));
+      shape = { fields, names, run: compileRowPlan(output), blank };
       this.#shapes = [shape, ...this.#shapes.slice(0, MAX_SHAPES - 1)];
     }
     return shape;

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PipelineModel } from 'kindling-ml';
 import { describe, expect, it } from 'vitest';
@@ -9,6 +10,7 @@ const folder = temporaryFolder();
 describe('the taxi tips example', () => {
   it('learns from rides of its own that cash is not tipped, and saves a model that scores one ride', async () => {
     expect(runTaxiTips('', folder).fromPredictions).toBeGreaterThan(0.9);
+    expect(readFileSync(join(folder, 'roc.svg'), 'utf8')).toContain('true positive rate');
     const model = await PipelineModel.load(join(folder, 'model'));
     const ride = { pickupHour: 8, weekdayString: 'Monday', trafficTimeBins: 'AMRush', passengerCount: 1 };
     const predict = (paymentType: number) =>

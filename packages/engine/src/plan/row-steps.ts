@@ -48,14 +48,30 @@ export function pickColumns(batch: Batch, names: readonly string[]): Batch {
   return { numRows: batch.numRows, names, columns: names.map((name) => columnOf(batch, name)) };
 }
 
-function keepRows(batch: Batch, names: readonly string[], rows: Int32Array): Batch {
-  const picked = pickColumns(batch, names);
-  return rows.length === batch.numRows ? picked : takeBatch(picked, rows);
+/** Where these columns lie in a batch, or -1. On single rows of a wide table, searching each time would cost the most. */
+function locator(names: readonly (string | undefined)[]): (batch: Batch) => readonly number[] {
+  let known: readonly string[] | undefined;
+  let positions: number[] = [];
+  return (batch) => {
+    if (batch.names !== known) positions = names.map((name) => batch.names.indexOf(name as string));
+    known = batch.names;
+    return positions;
+  };
+}
+
+function rowKeeper(names: readonly string[]): (batch: Batch, rows: Int32Array) => Batch {
+  const locate = locator(names);
+  return (batch, rows) => {
+    const columns = locate(batch).map((at, i) => batch.columns[at] ?? columnOf(batch, names[i]));
+    const picked = { numRows: batch.numRows, names, columns };
+    return rows.length === batch.numRows ? picked : takeBatch(picked, rows);
+  };
 }
 
 /** Compiles a step whose column functions are loaded. */
 export function compileStep(step: RowStep): CompiledStep {
   const { names } = step;
+  const keepRows = rowKeeper(names);
   if (step.kind === 'sample') {
     const { lower, upper } = step;
     const random = new PositionalRandom(step.seed);
@@ -66,12 +82,16 @@ export function compileStep(step: RowStep): CompiledStep {
         const draw = random.uniform(firstRow + row);
         if (draw >= lower && draw < upper) rows[count++] = row;
       }
-      return keepRows(batch, names, rows.subarray(0, count));
+      return keepRows(batch, rows.subarray(0, count));
     };
   }
   const compiled = step.expressions.map(compileExpression);
-  if (step.kind === 'filter') return (batch, context) => keepRows(batch, names, trueRows(compiled[0](batch, context)));
-  return (batch, context) => ({ numRows: batch.numRows, names, columns: compiled.map((run) => run(batch, context)) });
+  if (step.kind === 'filter') return (batch, context) => keepRows(batch, trueRows(compiled[0](batch, context)));
+  const locate = locator(step.expressions.map((each) => (each.kind === 'column' ? each.name : undefined)));
+  return (batch, context) => {
+    const columns = locate(batch).map((at, i) => (at >= 0 ? batch.columns[at] : compiled[i](batch, context)));
+    return { numRows: batch.numRows, names, columns };
+  };
 }
 
 const compiledSteps = new WeakMap<RowStep, CompiledStep>();

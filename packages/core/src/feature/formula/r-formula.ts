@@ -1,6 +1,6 @@
 import { arrayOf, col, isVectorLike, quote, SchemaError } from '@kindling/engine';
 import type { DataFrame, DataType, Field, Schema } from '@kindling/engine';
-import { DataError, ParamError, Vector } from '@kindling/linalg';
+import { DataError, ParamError } from '@kindling/linalg';
 import { param } from '../../params/param-spec.js';
 import type { StageReader } from '../../persistence/stage-reader.js';
 import type { StageWriter } from '../../persistence/stage-writer.js';
@@ -10,6 +10,7 @@ import type { FitContext } from '../../pipeline/fit-context.js';
 import { Model } from '../../pipeline/model.js';
 import { Pipeline, PipelineModel, type PipelineStage } from '../../pipeline/pipeline.js';
 import { defineStage } from '../../pipeline/registry.js';
+import { vectorSize } from '../../pipeline/vector-sizes.js';
 import { OneHotEncoder } from '../categories/one-hot-encoder.js';
 import { LABELS, ORDER_PARAM, StringIndexer } from '../categories/string-indexer.js';
 import { handleInvalidParam } from '../invalid.js';
@@ -42,12 +43,6 @@ const SAVED: Field[] = [
 
 const columnsIn = ({ label, terms }: ResolvedFormula, schema: Schema): string[] =>
   [label, ...terms.flat()].filter((name) => schema.has(name));
-
-async function firstSize(df: DataFrame, name: string): Promise<number> {
-  const [row] = await df.select(name).filter(col(name).isNotNull()).limit(1).collect();
-  if (!row) throw new DataError(`Column ${quote(name)} has no vectors. Check the data, or leave it out.`);
-  return row[name] instanceof Vector ? row[name].size : (row[name] as number[]).length;
-}
 
 /** Makes the features and the label from an R formula. Strings are one-hot encoded, without their last category. */
 export class RFormula extends Estimator<typeof PARAMS, RFormulaModel> {
@@ -97,9 +92,9 @@ export class RFormula extends Estimator<typeof PARAMS, RFormulaModel> {
     const formula = this.#resolve(df.schema);
     const stages: PipelineStage[] = [];
     for (const name of new Set(formula.terms.flat())) {
-      const { type, metadata } = df.schema.field(name);
-      if (!isVectorLike(type)) continue;
-      const size = metadata?.size ?? (await firstSize(df, name));
+      if (!isVectorLike(df.schema.field(name).type)) continue;
+      const size = await vectorSize(df, name);
+      if (size === undefined) throw new DataError(`Column ${quote(name)} has no vectors. Check the data, or leave it out.`);
       stages.push(new VectorSizeHint({ inputCol: name, size, handleInvalid: 'optimistic' }));
     }
     stages.push(...this.#encoders(formula, (name) => (df.schema.has(name) ? df.schema.field(name).type : undefined)));
