@@ -18,7 +18,7 @@ export interface ReportOptions {
   readonly signal?: AbortSignal;
 }
 
-/** What the command knows besides. @internal */
+/** What the command knows besides. */
 export interface ReportParts extends ReportOptions {
   readonly assessment?: Assessment;
   readonly columns?: readonly { readonly name: string; readonly use: string }[];
