@@ -38,7 +38,7 @@ function entryOf({ name, kind, doc, params, kindlingOnly }) {
 
 /** The page's text. */
 export function referencePage() {
-  const stages = stageDefinitions().filter(({ kind }) => kind !== 'model');
+  const stages = stageDefinitions().filter(({ kind, hidden }) => kind !== 'model' && !hidden);
   const unplaced = stages.find((stage) => !(packageOf(stage) in SECTIONS));
   if (unplaced) throw new Error(`The reference has no section for ${unplaced.sparkClass}.`);
   const sections = Object.entries(SECTIONS).flatMap(([name, title]) => [

@@ -180,21 +180,6 @@ function spillCase(name, learnerName, options, data) {
   };
 }
 
-async function oneRow({ session }) {
-  const { HashingTF, LogisticRegression, Pipeline, Tokenizer } = await import('kindling-ml');
-  const rows = Array.from({ length: 600 }, (_, i) => ({ SystemInfo: `${1 + (i % 20)} ${1 + (i % 29)}`, label: i % 2 }));
-  const stages = [
-    new Tokenizer({ inputCol: 'SystemInfo', outputCol: 'words' }),
-    new HashingTF({ inputCol: 'words', outputCol: 'features' }),
-    new LogisticRegression({ maxIter: 10, regParam: 0.01 }),
-  ];
-  const model = await new Pipeline({ stages }).fit((await session()).fromRows(rows));
-  const run = () => {
-    for (let i = 0; i < 100_000; i++) model.transformRow({ SystemInfo: rows[i % rows.length].SystemInfo });
-  };
-  return { warm: run, run };
-}
-
 function wholeProcess(argsIn) {
   return ({ folder }) => {
     const run = () => execFileSync(process.execPath, argsIn(folder), { stdio: 'ignore' });
@@ -240,12 +225,6 @@ export default ({ scale }) => {
     },
     spillCase('spill-logistic', 'LogisticRegression', { regParam: 1e-3, maxIter: 20 }, dense),
     spillCase('spill-trees', 'GBTClassifier', { maxIter: 5 }, dense),
-    {
-      name: 'one-row',
-      title: 'transformRow of a text pipeline, 100,000 times',
-      contenders: { kindling: oneRow },
-      targets: [{ name: 'microseconds a row', value: ({ kindling }) => 10 * kindling.median, atMost: 20 }],
-    },
     {
       name: 'start-up',
       title: 'Whole processes: bare node, kindling --help, and training on 1,000 rows',

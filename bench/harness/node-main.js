@@ -28,7 +28,7 @@ const commands = {
   },
   async finish() {
     const peakBytes = process.resourceUsage().maxRSS * 1024;
-    return { peakBytes, quality: await job.quality?.(result) };
+    return { peakBytes, quality: await job.quality?.(result), details: await job.details?.(result) };
   },
 };
 

@@ -46,6 +46,7 @@ export function formatCase({ name, title, contenders, ratios }) {
     }
   }
   const versions = listed(Object.assign({}, ...Object.values(contenders).map((result) => result.versions)));
-  const lines = [`${name}: ${title}`, ...formatTable(rows), ...failures, ...ratios.map(formatRatio)];
+  const details = Object.values(contenders).flatMap((result) => result.details?.text ?? []);
+  const lines = [`${name}: ${title}`, ...formatTable(rows), ...details, ...failures, ...ratios.map(formatRatio)];
   return `${lines.join('\n')}\n  with ${versions}\n`;
 }

@@ -149,6 +149,22 @@ function addSubmit(program: Command): void {
   finish(withCheckpoints(command), examples, () => import('./commands/submit.js'));
 }
 
+function addBench(program: Command): void {
+  const counts = (text: string): number[] => text.split(',').map((part) => wholeNumber(1)(part));
+  const command = program
+    .command('bench')
+    .description('Time a job at several partition counts, worker counts and aggregation depths')
+    .argument('<job>', 'a job, as for submit')
+    .argument('[args...]', "a module's arguments, or name=value for a job file's vars")
+    .option('--try-partitions <a,b>', 'partition counts (default: 1, 2, 4 ... 256)', counts)
+    .option('--try-workers <a,b>', 'worker counts (default: 1, 2, 4 ... --workers)', counts)
+    .option('--try-depths <a,b>', 'values of aggregationDepth (default: 2,3,4)', counts)
+    .option('--runs <n>', 'timed runs at each setting', wholeNumber(1), 3)
+    .option('--report <file>', 'write the table and charts as HTML');
+  const examples = ['bench job.yaml --report sweep.html', 'bench job.ts --try-partitions 4,16,64 --runs 5 --json'];
+  finish(command, examples, () => import('./commands/bench.js'));
+}
+
 /** The `kindling` command. Its `parseAsync` throws a CommanderError in place of ending the process. */
 export function createProgram(): Command {
   // This file runs from the bundle, one folder below the manifest.
@@ -166,5 +182,6 @@ export function createProgram(): Command {
   addModelCommands(program);
   addDataCommands(program);
   addSubmit(program);
+  addBench(program);
   return program;
 }

@@ -106,6 +106,7 @@ export async function checkJob(
   args: readonly string[],
   options: SubmitOptions,
   context: CommandContext,
+  wanted = { outputs: true },
 ): Promise<CheckedJob> {
   const document = await JobDocument.read(path, args);
   const shaped = checkShape(document);
@@ -120,7 +121,7 @@ export async function checkJob(
   const estimatorParamMaps = gridAt(document, raw.tuning?.grid, stages);
   if (raw.tuning && !raw.evaluation?.evaluators)
     document.problem(['tuning'], 'Tuning ranks candidates by the first of evaluation.evaluators. Add one.');
-  const outputs = shaped ? await checkOutputs(document, shaped) : {};
+  const outputs = shaped && wanted.outputs ? await checkOutputs(document, shaped) : {};
   document.throwIfFaulty();
 
   const job = shaped as Job;

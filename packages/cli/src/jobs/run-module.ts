@@ -25,7 +25,8 @@ function withPlaces(error: unknown): string {
   return [messageOf(error), ...own].join('\n');
 }
 
-async function importJob(path: string): Promise<JobFunction> {
+/** Loads a job's module, and gives its default export. */
+export async function importJob(path: string): Promise<JobFunction> {
   const url = pathToFileURL(resolve(path)).href;
   process.setSourceMapsEnabled(true);
   chooseModuleHooks(new URL('./module-hooks.js', import.meta.url));

@@ -39,6 +39,7 @@ export async function treeAggregate<Sum>(job: Job, partials: Work, merge: Merge,
   const { memory } = job.scheduler;
   await loadDefinitions([merge]);
   let level = await job.run(partials);
+  const started = performance.now();
   try {
     const fanIn = Math.max(2, Math.ceil(level.entries.length ** (1 / depth)));
     while (level.entries.length > fanIn && bytesOf(level.values) >= MIN_STAGE_BYTES) {
@@ -52,6 +53,7 @@ export async function treeAggregate<Sum>(job: Job, partials: Work, merge: Merge,
     while (sums.length > 1) sums = groupsOf(sums, fanIn).map((group) => mergeInOrder(group, merge));
     return (values.some((value) => value.blocks.length > 0) ? detached(sums[0]) : sums[0]) as Sum;
   } finally {
+    job.scheduler.mergeMillis += performance.now() - started;
     level[Symbol.dispose]();
   }
 }

@@ -18,6 +18,8 @@ export class Scheduler implements StageHost {
   readonly pool: ExecutorPool;
   readonly events: EventEmitter<SessionEvents>;
   readonly logger: SessionLogger;
+  /** The time that `treeAggregate` has spent merging. */
+  mergeMillis = 0;
   readonly #stages = new Set<Stage>();
   #lastStage = 0;
   #closing: Promise<void> | undefined;
