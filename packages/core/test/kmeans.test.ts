@@ -86,6 +86,20 @@ it('finds k centres if there are k distinct rows, and else one for each', async 
   });
 });
 
+it('reports after each iteration the cost of a fit that stops there', async () => {
+  const df = await frameOf(stored(points, 'mixed'));
+  const learner = new KMeans({ k: 9, initMode: 'random', weightCol: 'weight', tol: 0 });
+  const losses: number[] = [];
+  await learner.fit(df, { onProgress: ({ loss }) => loss !== undefined && losses.push(loss) });
+  expect(losses.length).toBeGreaterThan(3);
+  const stopped = await Promise.all(losses.map((_, i) => learner.fit(df, { params: { maxIter: i + 1 } })));
+  expectClose(
+    losses,
+    stopped.map(({ summary }) => summary.trainingCost),
+    1e-9,
+  );
+});
+
 it('clusters wide sparse rows as it does their used columns', async () => {
   const rows = blobs(90, 4, 3, 5);
   const columns = [3, 70, 40_000, 262_143];

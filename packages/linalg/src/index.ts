@@ -30,3 +30,4 @@ export * from './generated/topk.js';
 export * from './blocks/centres.js';
 export * from './blocks/group-sums.js';
 export * from './generated/topics.js';
+export * from './blocks/sketch.js';

@@ -30,3 +30,11 @@ export function squaredDistances(target: usize, values: usize, rows: i32, centre
     }
   }
 }
+
+/** target = the squared distance of each row from the centre that `clusters` gives it. */
+export function ownDistances(target: usize, values: usize, rows: i32, centres: usize, clusters: usize, size: usize): void {
+  const bytes = size << 3;
+  for (let row = 0; row < rows; row++, values += bytes, clusters += 4, target += 8) {
+    store<f64>(target, inline.always(squaredDistance(values, centres + load<usize>(clusters) * bytes, bytes)));
+  }
+}

@@ -1,128 +1,141 @@
-// The nearest centre of dense rows. Whichever route a row takes, its answer is the first centre of least
-// `squaredDistance`: the faster routes only rule centres out, with a margin for their own rounding.
+// The nearest centre of dense rows. Sketches of the rows and centres, in 16-bit integers, give each distance to about
+// four digits at a quarter of the cost. They only rule centres out, with a margin for their own error, so the answer
+// is always the first centre of least `squaredDistance`.
 //
-// A row's hint is its nearest centre (i32) and a lower bound on its distance from every other (f32).
-// Arrays with an entry for each centre are padded to `width`, a multiple of 4.
-import { addTile } from '../shared/tile';
+// A sketch is a vector's direction from an origin, scaled to length LENGTH and rounded, with its radius kept apart.
+// Four sketches make a group, which holds for each pair of columns the four vectors' pairs, in one register.
 import { squaredDistance } from './distance';
 
-const MARGIN = 1e-11;
+const LENGTH: f64 = 32000;
+/** Adding this rounds to a whole number and leaves it in the low bits. */
+const ROUNDER: f64 = 6755399441055744.0;
 
-function laneMin(pair: v128): f64 {
-  return f64x2.extract_lane(f64x2.pmin(pair, v128.shuffle<f64>(pair, pair, 1, 0)), 0);
+function groupBytes(size: usize): usize {
+  return ((size + 1) >> 1) << 4;
 }
 
-function storeHint(hint: usize, nearest: i32, others: f64): void {
-  store<i32>(hint, nearest);
-  // Rounded down, and kept inside the range of a float.
-  store<f32>(hint, others < 1e-30 ? 0 : others > 1e38 ? 1e38 : <f32>(others * (1 - 1e-6)), 4);
+function storePair(target: usize, pair: v128, origin: v128, factor: v128): void {
+  const rounded = f64x2.add(f64x2.mul(f64x2.sub(pair, origin), factor), f64x2.splat(ROUNDER));
+  v128.store32_lane(target, i8x16.swizzle(rounded, i32x4.splat(0x09080100)), 0);
+}
+
+/** Writes the sketch and the radius of each row. */
+export function sketchRows(cells: usize, radii: usize, values: usize, rows: usize, size: usize, origin: usize): void {
+  const bytes = size << 3;
+  for (let row: usize = 0; row < rows; row++, values += bytes) {
+    const radius = sqrt(inline.always(squaredDistance(values, origin, bytes)));
+    store<f64>(radii + (row << 3), radius);
+    const factor = f64x2.splat(radius > 0 ? LENGTH / radius : 0);
+    const target = cells + (row >> 2) * groupBytes(size) + ((row & 3) << 2);
+    let at: usize = 0;
+    for (; at + 16 <= bytes; at += 16) inline.always(storePair(target + at, v128.load(values + at), v128.load(origin + at), factor));
+    if (at < bytes) storePair(target + at, v128.load64_zero(values + at), v128.load64_zero(origin + at), factor);
+  }
+}
+
+// The inner products of a group of centres with two groups of rows: for each centre, eight in a line.
+function groupDots(dots: usize, centres: usize, rows: usize, bytes: usize): void {
+  let low0 = i32x4.splat(0), low1 = low0, low2 = low0, low3 = low0, high0 = low0, high1 = low0, high2 = low0, high3 = low0;
+  const highRows = rows + bytes;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const low = v128.load(rows + at);
+    const high = v128.load(highRows + at);
+    let pair = v128.load32_splat(centres + at);
+    low0 = i32x4.add(low0, i32x4.dot_i16x8_s(pair, low));
+    high0 = i32x4.add(high0, i32x4.dot_i16x8_s(pair, high));
+    pair = v128.load32_splat(centres + at, 4);
+    low1 = i32x4.add(low1, i32x4.dot_i16x8_s(pair, low));
+    high1 = i32x4.add(high1, i32x4.dot_i16x8_s(pair, high));
+    pair = v128.load32_splat(centres + at, 8);
+    low2 = i32x4.add(low2, i32x4.dot_i16x8_s(pair, low));
+    high2 = i32x4.add(high2, i32x4.dot_i16x8_s(pair, high));
+    pair = v128.load32_splat(centres + at, 12);
+    low3 = i32x4.add(low3, i32x4.dot_i16x8_s(pair, low));
+    high3 = i32x4.add(high3, i32x4.dot_i16x8_s(pair, high));
+  }
+  v128.store(dots, low0);
+  v128.store(dots, high0, 16);
+  v128.store(dots, low1, 32);
+  v128.store(dots, high1, 48);
+  v128.store(dots, low2, 64);
+  v128.store(dots, high2, 80);
+  v128.store(dots, low3, 96);
+  v128.store(dots, high3, 112);
+}
+
+// Four doubles, each times `factor`, as floats.
+function floatsAt(doubles: usize, factor: v128): v128 {
+  const low = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(doubles), factor));
+  return v128.shuffle<f32>(low, f32x4.demote_f64x2_zero(f64x2.mul(v128.load(doubles, 16), factor)), 0, 1, 4, 5);
+}
+
+// With r and R the radii of a row and a centre, their score |x - c|^2 - r^2 is R^2 - 2 r R cos. For four rows, this
+// turns the inner products into lower bounds on the scores. It writes each row's likeliest centre, and an upper bound
+// on that one's score, to `verdicts`, and returns a bit for each row whose other centres are all above that.
+function boundScores(verdicts: usize, scores: usize, reaches: usize, k: i32, radius: v128, error: v128): i32 {
+  const factor = f32x4.mul(radius, f32x4.splat(<f32>(2 / (LENGTH * LENGTH))));
+  let least = f32x4.splat(Infinity);
+  let second = least;
+  let likeliest = i32x4.splat(0);
+  for (let j = 0, at = reaches; j < k; j++, scores += 32, at += 16) {
+    const dot = f32x4.add(f32x4.convert_i32x4_s(v128.load(scores)), error);
+    const score = f32x4.sub(v128.load32_splat(at, 4), f32x4.mul(f32x4.mul(factor, v128.load32_splat(at)), dot));
+    v128.store(scores, score);
+    likeliest = i32x4.max_s(likeliest, v128.and(f32x4.lt(score, least), v128.load32_splat(at, 8)));
+    second = f32x4.pmin(second, f32x4.pmax(least, score));
+    least = f32x4.pmin(least, score);
+  }
+  let reach = v128.load32_splat(reaches + (i32x4.extract_lane(likeliest, 0) << 4));
+  reach = v128.load32_lane(reaches + (i32x4.extract_lane(likeliest, 1) << 4), reach, 1);
+  reach = v128.load32_lane(reaches + (i32x4.extract_lane(likeliest, 2) << 4), reach, 2);
+  reach = v128.load32_lane(reaches + (i32x4.extract_lane(likeliest, 3) << 4), reach, 3);
+  const width = f32x4.mul(reach, f32x4.add(f32x4.mul(factor, f32x4.add(error, error)), f32x4.mul(reach, f32x4.splat(3e-6))));
+  // This covers underflow here, and rounding in the exact distances. If it overflows, nothing is ruled out.
+  const margin = f32x4.add(f32x4.mul(f32x4.mul(radius, radius), f32x4.splat(1e-12)), f32x4.splat(1e-25));
+  const limit = f32x4.add(least, f32x4.add(width, margin));
+  v128.store(verdicts, likeliest);
+  v128.store(verdicts, limit, 32);
+  return i32x4.bitmask(f32x4.gt(second, limit));
+}
+
+// The first nearest of the centres whose scores, 32 bytes apart, are not above `limit`.
+function nearestRival(x: usize, centres: usize, bytes: usize, scores: usize, k: i32, limit: f32): i32 {
+  let least: f64 = Infinity;
+  let nearest = 0;
+  for (let j = 0; j < k; j++, scores += 32, centres += bytes) {
+    if (load<f32>(scores) > limit) continue;
+    const distance = squaredDistance(x, centres, bytes);
+    nearest = distance < least ? j : nearest;
+    least = distance < least ? distance : least;
+  }
+  return nearest;
 }
 
 /**
- * Settles the rows for which last round's hints leave few rivals, lists the rest in `pending`, and returns their count.
- * With u the distance to the row's old centre a, centre j is no nearer than the old bound less j's move, nor than
- * gap(a, j) - u. `gaps` holds Infinity for j = a and for padding.
+ * Writes each row's nearest centre. Sketches are padded to eight rows, and radii are measured in `unit`s. `reaches`
+ * has four cells a centre: its radius and its square less a millionth, as floats, and its number. `work` has room for
+ * eight cells a centre, padded to whole groups, and sixteen more.
  */
-export function settleByBounds(hints: usize, distances: usize, pending: usize, oldHints: usize, values: usize, rows: i32, size: usize, centres: usize, width: usize, gaps: usize, moves: usize, bounds: usize): i32 {
+export function findNearest(clusters: usize, values: usize, cells: usize, radii: usize, rows: i32, size: usize, centres: usize, centreCells: usize, k: i32, reaches: usize, unit: f64, work: usize): void {
   const bytes = size << 3;
-  const mostRivals = <i32>(width >> 2) + 1;
-  let count = 0;
-  for (let row = 0; row < rows; row++, values += bytes, hints += 8, oldHints += 8, distances += 8) {
-    let nearest = load<i32>(oldHints);
-    let least = inline.always(squaredDistance(values, centres + <usize>nearest * bytes, bytes));
-    const reach = sqrt(least) * (1 + MARGIN);
-    const reaches = f64x2.splat(reach);
-    const oldBound = f64x2.splat(<f64>load<f32>(oldHints, 4));
-    const gapRow = gaps + ((<usize>nearest * width) << 3);
-    let lowest = f64x2.splat(Infinity);
-    let rivalLanes = i64x2.splat(0);
-    for (let at: usize = 0; at < width << 3; at += 16) {
-      const bound = f64x2.pmax(f64x2.sub(oldBound, v128.load(moves + at)), f64x2.sub(v128.load(gapRow + at), reaches));
-      const isRival = f64x2.le(bound, reaches);
-      v128.store(bounds + at, bound);
-      rivalLanes = i64x2.sub(rivalLanes, isRival);
-      lowest = f64x2.pmin(lowest, v128.bitselect(lowest, bound, isRival));
-    }
-    let rivals = i32x4.extract_lane(rivalLanes, 0) + i32x4.extract_lane(rivalLanes, 2);
-    if (rivals > mostRivals) {
-      store<i32>(pending + (count++ << 2), row);
+  const step = groupBytes(size);
+  const scores = work + 64;
+  const perUnit = f64x2.splat(1 / unit);
+  // Each sketch is off by at most half of 1 in every column; the rest covers arithmetic in floats.
+  const error = f32x4.splat(<f32>(LENGTH * sqrt(<f64>size) + <f64>size + 2048));
+  for (; rows > 0; rows -= 8, clusters += 32, values += 8 * bytes, cells += 2 * step, radii += 64) {
+    for (let j = 0; j < k; j += 4) inline.always(groupDots(scores + (j << 5), centreCells + <usize>(j >> 2) * step, cells, step));
+    let settled = inline.always(boundScores(work, scores, reaches, k, floatsAt(radii, perUnit), error));
+    settled |= inline.always(boundScores(work + 16, scores + 16, reaches, k, floatsAt(radii + 32, perUnit), error)) << 4;
+    if (settled === 0xff && rows >= 8) {
+      v128.store(clusters, v128.load(work));
+      v128.store(clusters, v128.load(work, 16), 16);
       continue;
     }
-    let second: f64 = Infinity;
-    for (let j = 0; rivals > 0; j++) {
-      if (load<f64>(bounds + (j << 3)) > reach) continue;
-      rivals--;
-      const distance = squaredDistance(values, centres + <usize>j * bytes, bytes);
-      const wins = distance < least || (distance === least && j < nearest);
-      const loser = wins ? least : distance;
-      second = loser < second ? loser : second;
-      least = wins ? distance : least;
-      nearest = wins ? j : nearest;
-    }
-    store<f64>(distances, least);
-    inline.always(storeHint(hints, nearest, laneMin(f64x2.pmin(lowest, f64x2.splat(sqrt(second))))));
-  }
-  return count;
-}
-
-// Chooses from one row's scores, which are its squared distances less its own squared norm.
-function choose(hint: usize, distance: usize, x: usize, bytes: usize, scores: usize, centres: usize, width: usize): void {
-  let best = f64x2.splat(Infinity);
-  let next = best;
-  let where = i64x2.splat(0);
-  let here = i64x2(0, 1);
-  for (let at: usize = 0; at < width << 3; at += 16, here = i64x2.add(here, i64x2.splat(2))) {
-    const score = v128.load(scores + at);
-    where = v128.bitselect(here, where, f64x2.lt(score, best));
-    next = f64x2.pmin(next, f64x2.pmax(best, score));
-    best = f64x2.pmin(best, score);
-  }
-  const swapped = v128.shuffle<f64>(best, best, 1, 0);
-  const first = laneMin(best);
-  let second = laneMin(f64x2.pmin(next, f64x2.pmax(best, swapped)));
-  let nearest = select<i32>(i32x4.extract_lane(where, 0), i32x4.extract_lane(where, 2), f64x2.extract_lane(best, 0) === first);
-  let least = inline.always(squaredDistance(x, centres + <usize>nearest * bytes, bytes));
-  const slack = MARGIN * (abs(first) + 2 * least);
-  if (second - first <= slack && slack < Infinity) {
-    for (let j = 0; j < <i32>width; j++) {
-      if (load<f64>(scores + (j << 3)) - first > slack) continue;
-      const found = squaredDistance(x, centres + <usize>j * bytes, bytes);
-      if (found < least || (found === least && j < nearest)) {
-        least = found;
-        nearest = j;
-      }
-    }
-    second = first + slack;
-  }
-  store<f64>(distance, least);
-  inline.always(storeHint(hint, nearest, sqrt(max(least + (second - first - slack), 0))));
-}
-
-/**
- * Compares the listed rows with every centre, four rows at a time, by |x - c|^2 - |x|^2 = |c|^2 - 2 x.c.
- * `panels` holds -2c, `norms` holds |c|^2 with Infinity for padding, and `scores` has room for four rows.
- */
-export function searchAll(hints: usize, distances: usize, pending: usize, count: i32, values: usize, size: usize, centres: usize, width: usize, panels: usize, norms: usize, scores: usize): void {
-  const bytes = size << 3;
-  const line = width << 3;
-  for (; count > 0; count -= 4, pending += 16) {
-    const first = load<usize>(pending);
-    const to1 = count > 1 ? (load<usize>(pending, 4) - first) * bytes : 0;
-    const to2 = count > 2 ? (load<usize>(pending, 8) - first) * bytes : 0;
-    const to3 = count > 3 ? (load<usize>(pending, 12) - first) * bytes : 0;
-    for (let at: usize = 0; at < line; at += 16) {
-      const norm = v128.load(norms + at);
-      v128.store(scores + at, norm);
-      v128.store(scores + line + at, norm);
-      v128.store(scores + 2 * line + at, norm);
-      v128.store(scores + 3 * line + at, norm);
-    }
-    for (let col: usize = 0; col < width; col += 4) {
-      addTile(values + first * bytes, to1, to2, to3, 8, panels + col * bytes, <i32>size, scores + (col << 3), line, 4, 4);
-    }
-    for (let i: usize = 0; i < <usize>min(count, 4); i++) {
-      const row = load<usize>(pending + (i << 2));
-      choose(hints + (row << 3), distances + (row << 3), values + row * bytes, bytes, scores + i * line, centres, width);
+    for (let i = 0; i < min(rows, 8); i++) {
+      const at = <usize>i << 2;
+      const x = values + <usize>i * bytes;
+      store<i32>(clusters + at, settled & (1 << i) ? load<i32>(work + at) : nearestRival(x, centres, bytes, scores + at, k, load<f32>(work + at, 32)));
     }
   }
 }

@@ -1,31 +1,26 @@
 // Squared Euclidean distances between the rows of a block and a set of centres.
 import { clusteringKernels } from '../generated/clustering.js';
-import { productKernels } from '../generated/product.js';
 import type { KernelSpace } from '../kernels/kernel-space.js';
 import { addRowProduct } from './products.js';
 import { pointerTo, putRows, sliceRows, transposed } from './row-block.js';
 import type { DenseRows, RowBlock, SparseRows } from './row-block.js';
+import { sketchCells, sketchOf, type Sketch } from './sketch.js';
 
-/** Rows are taken in chunks of about this many values, so that a chunk is still in cache when it is visited. */
-const CHUNK_VALUES = 4096;
+/** Dense rows are searched about this many values at a time, so that they are still in cache when they are visited. */
+const CHUNK_VALUES = 32_768;
+/** About this many distances are held at a time. */
+const CHUNK_DISTANCES = 65_536;
 /** A distance below this share of the row's squared norm has lost too many digits to the expansion. */
 const LOST_SHARE = 1e-6;
-
-/** What lets `nearest` pass over most centres, when they have moved little since its last call on the same rows. */
-export interface Bounds {
-  /** The hints that the last call wrote. */
-  readonly hints: Int32Array;
-  /** How far each centre has moved since, padded to `paddedCount`. */
-  readonly moves: Float64Array;
-  /** For each centre, a lower bound on its distance from each other, and Infinity for itself and for padding. */
-  readonly gaps: Float64Array;
-}
+/** With fewer rows or centres, a sketch costs more than it saves. With more columns, it is too coarse. */
+const SKETCH = { minRows: 32, minCentres: 2, maxSize: 2 ** 20 };
 
 /** The options of `nearest`. */
 export interface NearestOptions {
-  /** Two cells a row in `space`, where the hints for the next call go. Only dense rows have hints. */
-  readonly hints?: Int32Array;
-  readonly bounds?: Bounds;
+  /** The sketch of dense rows, if they are searched often enough to keep it. */
+  readonly sketch?: Sketch;
+  /** Whether only `clusters` is wanted, which is faster. `distances` then holds anything. */
+  readonly clustersOnly?: boolean;
   /** Called after each chunk, with its answers. It may throw to stop the work. */
   readonly visit?: (chunk: RowBlock, start: number, clusters: Int32Array) => void;
 }
@@ -36,72 +31,98 @@ export interface Nearest {
   readonly distances: Float64Array;
 }
 
-type ChunkSearch = (start: number, end: number) => void;
-
-/** The length of the arrays that have an entry for each of `k` centres. */
-export function paddedCount(k: number): number {
-  return 4 * Math.ceil(k / 4);
-}
-
 function squaredNorm(values: Float64Array, start: number, end: number): number {
   let sum = 0;
   for (let at = start; at < end; at++) sum += values[at] * values[at];
   return sum;
 }
 
+/** What sparse rows are compared with. */
+interface Expansion {
+  readonly norms: Float64Array;
+  /** -2c, a column for each centre. */
+  readonly columns: Float64Array;
+}
+
 /** A set of centres, ready to be compared with blocks of either layout. */
 export class Centres {
   readonly #centres: DenseRows;
-  readonly #norms: Float64Array;
-  #columns: Float64Array | undefined;
+  #expansion: Expansion | undefined;
 
   constructor(centres: DenseRows) {
-    const { length: k, size, values } = centres;
     this.#centres = centres;
-    this.#norms = new Float64Array(paddedCount(k)).fill(Infinity);
-    for (let j = 0; j < k; j++) this.#norms[j] = squaredNorm(values, j * size, (j + 1) * size);
   }
 
-  /** Finds each row's nearest centre. The answers live in `space`, and do not depend on `bounds`. */
-  nearest(space: KernelSpace, block: RowBlock, options: NearestOptions = {}): Nearest {
-    const { length } = block;
+  /** Finds each row's nearest centre. The answers live in `space`. */
+  nearest(space: KernelSpace, block: RowBlock, { sketch, clustersOnly, visit }: NearestOptions = {}): Nearest {
+    const [{ length, size }, k] = [block, this.#centres.length];
     const found = { clusters: space.empty(Int32Array, length), distances: space.empty(Float64Array, length) };
+    const { clusters, distances } = found;
     space.scope(() => {
       const rows = putRows(space, block);
-      const chunkRows = rows.type === 'dense' ? Math.max(256, Math.ceil(CHUNK_VALUES / (rows.size + 1))) : length;
-      const search =
-        rows.type === 'dense'
-          ? this.#denseSearch(space, rows, found, options, chunkRows)
-          : this.#sparseSearch(space, rows, found);
-      for (let start = 0; start < length; start += chunkRows) {
-        const end = Math.min(length, start + chunkRows);
-        search(start, end);
-        options.visit?.(sliceRows(rows, start, end), start, found.clusters.subarray(start, end));
+      const done = (start: number, count: number): void =>
+        visit?.(sliceRows(rows, start, start + count), start, clusters.subarray(start, start + count));
+      if (rows.type === 'dense' && length >= SKETCH.minRows && k >= SKETCH.minCentres && size <= SKETCH.maxSize) {
+        return this.#searchSketch(space, rows, sketch ?? sketchOf(space, rows), found, !clustersOnly, done);
       }
+      this.forEachDistanceChunk(space, rows, (all, start, count) => {
+        for (let row = 0; row < count; row++) {
+          let best = 0;
+          for (let j = 1; j < k; j++) if (all[row * k + j] < all[row * k + best]) best = j;
+          clusters[start + row] = best;
+          distances[start + row] = all[row * k + best];
+        }
+        done(start, count);
+      });
     });
     return found;
   }
 
-  /** The squared distance of each row from each centre, row-major, in `space`. */
-  distances(space: KernelSpace, rows: RowBlock): Float64Array {
-    const { length: k, size, values: centres } = this.#centres;
-    const distances = space.zeros(Float64Array, rows.length * k);
-    if (rows.type === 'dense') {
-      const [data, table] = [pointerTo(space, rows.values), pointerTo(space, centres)];
-      space.kernels(clusteringKernels).squaredDistances(distances.byteOffset, data, rows.length, table, k, size);
-      return distances;
-    }
-    // |x - c|^2 = |x|^2 + |c|^2 - 2 x.c reads only the stored values.
-    addRowProduct(space, distances, rows, (this.#columns ??= transposed(centres, k, size, -2)), k);
-    const norms = this.#norms;
+  /** Visits the squared distance of each row from each centre, row-major, a few rows at a time. */
+  forEachDistanceChunk(
+    space: KernelSpace,
+    block: RowBlock,
+    visit: (distances: Float64Array, start: number, count: number) => void,
+  ): void {
+    const { length: k, size, values } = this.#centres;
+    const chunkRows = Math.ceil(CHUNK_DISTANCES / k);
+    space.scope(() => {
+      const rows = putRows(space, block);
+      const table = rows.type === 'dense' ? values : this.#expanded().columns;
+      // For several chunks, the table is moved into `space` once.
+      const near = rows.length > chunkRows ? space.put(table) : table;
+      const room = space.empty(Float64Array, Math.min(chunkRows, rows.length) * k);
+      for (let start = 0; start < rows.length; start += chunkRows) {
+        const chunk = sliceRows(rows, start, Math.min(rows.length, start + chunkRows));
+        if (chunk.type === 'sparse') this.#sparseDistances(space, room, chunk, near);
+        else
+          space
+            .kernels(clusteringKernels)
+            .squaredDistances(room.byteOffset, chunk.values.byteOffset, chunk.length, pointerTo(space, near), k, size);
+        visit(room, start, chunk.length);
+      }
+    });
+  }
+
+  #expanded(): Expansion {
+    const { length: k, size, values } = this.#centres;
+    return (this.#expansion ??= {
+      norms: new Float64Array(k).map((_, j) => squaredNorm(values, j * size, (j + 1) * size)),
+      columns: transposed(values, k, size, -2),
+    });
+  }
+
+  // |x - c|^2 = |x|^2 + |c|^2 - 2 x.c reads only the stored values.
+  #sparseDistances(space: KernelSpace, distances: Float64Array, rows: SparseRows, columns: Float64Array): void {
+    const { norms } = this.#expanded();
+    addRowProduct(space, distances.fill(0), rows, columns, norms.length);
     for (let row = 0, at = 0; row < rows.length; row++) {
       const norm = squaredNorm(rows.values, rows.offsets[row], rows.offsets[row + 1]);
-      for (let j = 0; j < k; j++, at++) {
+      for (let j = 0; j < norms.length; j++, at++) {
         const distance = distances[at] + norms[j] + norm;
         distances[at] = distance < LOST_SHARE * norm ? this.#exactDistance(rows, row, j) : distance;
       }
     }
-    return distances;
   }
 
   #exactDistance({ offsets, indices, values }: SparseRows, row: number, j: number): number {
@@ -114,82 +135,36 @@ export class Centres {
     return sum;
   }
 
-  #denseSearch(
+  #searchSketch(
     space: KernelSpace,
     rows: DenseRows,
+    sketch: Sketch,
     found: Nearest,
-    options: NearestOptions,
-    chunkRows: number,
-  ): ChunkSearch {
-    const { searchAll, settleByBounds } = space.kernels(clusteringKernels);
-    const { length: k, size } = this.#centres;
-    const width = paddedCount(k);
-    const [centres, norms] = [pointerTo(space, this.#centres.values), pointerTo(space, this.#norms)];
-    const panels = space.zeros(Float64Array, width * size).byteOffset;
-    const scale = space.empty(Float64Array, size).fill(-2).byteOffset;
-    space.kernels(productKernels).packPanels(panels, 0, centres, 1, size, size, k, 0, scale);
-    const { bounds, hints = space.empty(Int32Array, 2 * rows.length) } = options;
-    const [gaps, moves] = [pointerTo(space, bounds?.gaps), pointerTo(space, bounds?.moves)];
-    const oldHints = bounds ? space.put(bounds.hints).byteOffset : 0;
-    const scores = space.empty(Float64Array, 4 * width).byteOffset;
-    const list = space.empty(Int32Array, Math.min(chunkRows, rows.length));
-    for (let i = 0; i < list.length; i++) list[i] = i;
-    const pending = list.byteOffset;
-    return (start, end) => {
-      const [newHints, distances] = [hints.byteOffset + 8 * start, found.distances.byteOffset + 8 * start];
-      const values = rows.values.byteOffset + 8 * start * size;
-      const count = bounds
-        ? settleByBounds(
-            newHints,
-            distances,
-            pending,
-            oldHints + 8 * start,
-            values,
-            end - start,
-            size,
-            centres,
-            width,
-            gaps,
-            moves,
-            scores,
-          )
-        : end - start;
-      searchAll(newHints, distances, pending, count, values, size, centres, width, panels, norms, scores);
-      for (let row = start; row < end; row++) found.clusters[row] = hints[2 * row];
-    };
-  }
-
-  #sparseSearch(space: KernelSpace, rows: SparseRows, { clusters, distances }: Nearest): ChunkSearch {
-    const k = this.#centres.length;
-    return (start, end) =>
-      this.forEachDistanceChunk(space, sliceRows(rows, start, end), (all, first, count) => {
-        for (let row = 0; row < count; row++) {
-          let best = 0;
-          for (let j = 1; j < k; j++) if (all[row * k + j] < all[row * k + best]) best = j;
-          clusters[start + first + row] = best;
-          distances[start + first + row] = all[row * k + best];
-        }
-      });
-  }
-
-  /** Visits `distances` a few rows at a time, so that they need little memory. */
-  forEachDistanceChunk(
-    space: KernelSpace,
-    block: RowBlock,
-    visit: (distances: Float64Array, start: number, count: number) => void,
+    withDistances: boolean,
+    done: (start: number, count: number) => void,
   ): void {
-    const { length: k, size, values } = this.#centres;
-    const chunkRows = Math.ceil((16 * CHUNK_VALUES) / k);
-    space.scope(() => {
-      const rows = putRows(space, block);
-      if (rows.length <= chunkRows) return visit(this.distances(space, rows), 0, rows.length);
-      // The centres are moved into `space` once, not once a chunk.
-      const near = new Centres({ ...this.#centres, values: rows.type === 'dense' ? space.put(values) : values });
-      if (rows.type === 'sparse') near.#columns = space.put((this.#columns ??= transposed(values, k, size, -2)));
-      for (let start = 0; start < rows.length; start += chunkRows) {
-        const chunk = sliceRows(rows, start, Math.min(rows.length, start + chunkRows));
-        space.scope(() => visit(near.distances(space, chunk), start, chunk.length));
-      }
-    });
+    const { length: k, size } = this.#centres;
+    const centres = { ...this.#centres, values: space.put(this.#centres.values) };
+    const own = sketchOf(space, centres, { origin: sketch.origin });
+    const unit = own.radii.reduce((most, radius) => Math.max(most, radius));
+    const reaches = space.empty(Float32Array, 4 * k);
+    const numbers = new Int32Array(reaches.buffer, reaches.byteOffset, 4 * k);
+    for (let j = 0; j < k; j++) {
+      reaches[4 * j] = own.radii[j] / unit;
+      reaches[4 * j + 1] = (own.radii[j] / unit) ** 2 * (1 - 1e-6);
+      numbers[4 * j + 2] = j;
+    }
+    const work = space.empty(Int32Array, 8 * (k + 3) + 16).byteOffset;
+    const table = [centres.values.byteOffset, own.cells.byteOffset, k, reaches.byteOffset, unit, work] as const;
+    const [cells, radii] = [space.put(sketch.cells).byteOffset, pointerTo(space, sketch.radii)];
+    const { findNearest, ownDistances } = space.kernels(clusteringKernels);
+    const chunkRows = 8 * Math.ceil(CHUNK_VALUES / (8 * size + 64));
+    for (let start = 0; start < rows.length; start += chunkRows) {
+      const count = Math.min(chunkRows, rows.length - start);
+      const [clusters, values] = [found.clusters.byteOffset + 4 * start, rows.values.byteOffset + 8 * start * size];
+      findNearest(clusters, values, cells + 2 * sketchCells(start, size), radii + 8 * start, count, size, ...table);
+      if (withDistances) ownDistances(found.distances.byteOffset + 8 * start, values, count, table[0], clusters, size);
+      done(start, count);
+    }
   }
 }

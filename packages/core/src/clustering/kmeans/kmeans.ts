@@ -1,29 +1,24 @@
-import { defineTask, startsOf, type DataFrame, type Field, type Schema } from '@kindling/engine';
-import { denseRows, type DenseRows } from '@kindling/linalg';
+import { startsOf, type DataFrame, type Field, type Schema } from '@kindling/engine';
+import { denseRows } from '@kindling/linalg';
 import { ACCEPT, paramField } from '../../pipeline/columns.js';
 import { Estimator } from '../../pipeline/estimator.js';
 import type { FitContext } from '../../pipeline/fit-context.js';
 import { defineStage } from '../../pipeline/registry.js';
-import { inspectInstances, instancesOf, type Instances } from '../../prediction/instances.js';
-import { unitRows, unusableFeatures } from '../unit-rows.js';
+import { inspectInstances, instancesOf } from '../../prediction/instances.js';
+import { unusableFeatures } from '../unit-rows.js';
 import { dropUnusedColumns } from '../used-columns.js';
-import { LloydPasses, movedCentres, squaredMoves, type Totals } from './lloyd.js';
+import { furthestMove, LloydPasses, movedCentres, type Clustering } from './lloyd.js';
 import { KMeansModel } from './model.js';
 import { KMEANS_PARAMS } from './params.js';
-import type { Points } from './points.js';
+import { toPointBlock, type Points } from './points.js';
 import { startingCentres } from './start.js';
 
 /** What a checkpoint holds. */
 interface State {
   readonly iteration: number;
-  readonly centres: DenseRows;
-  readonly converged: boolean;
+  readonly clustering: Clustering;
+  readonly done: boolean;
 }
-
-const toUnitRows = defineTask(import.meta.url, 'kmeans.unitRows', (instances: Instances, name: string): Instances => ({
-  ...instances,
-  features: unitRows(instances.features, name),
-}));
 
 /** Groups rows around `k` centres. */
 export class KMeans extends Estimator<typeof KMEANS_PARAMS, KMeansModel> {
@@ -44,14 +39,13 @@ export class KMeans extends Estimator<typeof KMEANS_PARAMS, KMeansModel> {
     const { params } = this;
     const cosine = params.distanceMeasure === 'cosine';
     using rows = await instancesOf(df, params).cache();
-    const { numFeatures, partitionRows } = await inspectInstances(rows, df.schema, params, { features: 'any' });
+    const { numRows, numFeatures, partitionRows } = await inspectInstances(rows, df.schema, params, {
+      features: 'any',
+    });
     const narrow = await dropUnusedColumns(rows, numFeatures);
-    using instances = await (
-      cosine ? narrow.instances.mapPartitions(toUnitRows, params.featuresCol) : narrow.instances
-    ).cache();
+    using blocks = await narrow.instances.mapPartitions(toPointBlock, cosine ? params.featuresCol : undefined).cache();
     const points: Points = {
-      instances,
-      size: narrow.size,
+      blocks,
       starts: startsOf(partitionRows),
       // A bad value shows in the first cost, so only then are the values read to find its row.
       async checkCost(cost) {
@@ -60,37 +54,44 @@ export class KMeans extends Estimator<typeof KMEANS_PARAMS, KMeansModel> {
         throw unusableFeatures(params.featuresCol);
       },
     };
-    const { state, totals } = await this.#iterate(df, points, context);
-    const centres = denseRows(state.centres.length, numFeatures, narrow.widen(state.centres.values));
+    using evenClusters = df.session.allocate(Int32Array, numRows);
+    using oddClusters = df.session.allocate(Int32Array, numRows);
+    const { iteration, clustering } = await this.#iterate(
+      points,
+      new LloydPasses(points, [evenClusters, oddClusters]),
+      context,
+    );
+    const centres = denseRows(clustering.centres.length, numFeatures, narrow.widen(clustering.centres.values));
     const figures = {
-      numIter: state.iteration,
-      trainingCost: totals.cost / (cosine ? 2 : 1),
-      clusterSizes: Array.from(totals.counts),
+      numIter: iteration,
+      trainingCost: this.#costOf(clustering),
+      clusterSizes: Array.from(clustering.counts),
     };
     return new KMeansModel({ centres, training: { df, ...figures } });
   }
 
-  async #iterate(df: DataFrame, points: Points, context: FitContext): Promise<{ state: State; totals: Totals }> {
+  async #iterate(points: Points, passes: LloydPasses, context: FitContext): Promise<State> {
     const { maxIter, tol, distanceMeasure } = this.params;
     const cosine = distanceMeasure === 'cosine';
-    let state = (await context.restore<State>()) ?? {
-      iteration: 0,
-      centres: await startingCentres(points, this.params),
-      converged: false,
-    };
-    const cells = 2 * points.starts[points.starts.length - 1];
-    using evenHints = df.session.allocate(Int32Array, cells);
-    using oddHints = df.session.allocate(Int32Array, cells);
-    const passes = new LloydPasses(points, [evenHints, oddHints]);
-    let totals = await passes.run(state.centres);
-    while (state.iteration < maxIter && !state.converged) {
-      const centres = movedCentres(state.centres, totals, cosine);
-      const furthest = squaredMoves(state.centres, centres).reduce((most, move) => Math.max(most, move));
-      state = { iteration: state.iteration + 1, centres, converged: furthest <= (cosine ? 2 * tol : tol * tol) };
-      if (furthest > 0) totals = await passes.run(centres);
+    const restored = await context.restore<State>();
+    // A resumed fit needs this pass for each row's cluster, but goes on from the sums that it had, rounding and all.
+    const first = await passes.afresh(restored?.clustering.centres ?? (await startingCentres(points, this.params)));
+    let state = restored ?? { iteration: 0, clustering: first, done: maxIter === 0 };
+    while (!state.done) {
+      const [iteration, last, centres] = [
+        state.iteration + 1,
+        state.clustering,
+        movedCentres(state.clustering, cosine),
+      ];
+      const done = iteration === maxIter || furthestMove(last.centres, centres) <= (cosine ? 2 * tol : tol * tol);
+      state = { iteration, clustering: await (done ? passes.afresh(centres) : passes.after(last, centres)), done };
       await context.offer(() => state);
-      context.progress({ iteration: state.iteration, maxIterations: maxIter, loss: totals.cost / (cosine ? 2 : 1) });
+      context.progress({ iteration, maxIterations: maxIter, loss: this.#costOf(state.clustering) });
     }
-    return { state, totals };
+    return state;
+  }
+
+  #costOf({ cost }: Clustering): number {
+    return this.params.distanceMeasure === 'cosine' ? cost / 2 : cost;
   }
 }

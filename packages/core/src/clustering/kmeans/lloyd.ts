@@ -1,48 +1,56 @@
 // Lloyd's method. In each pass the executors give every row to its nearest centre and sum the rows by centre; the
-// driver then moves each centre to its mean. Between passes, dense rows keep a hint that rules out most centres
-// (after Hamerly, 2010, and Elkan, 2003). Hints change only the speed, so a checkpoint need not hold them.
+// driver then moves each centre to its mean. Few rows change centre from one pass to the next, so most passes send
+// only the change in the sums, and never read the rows that their sketch shows to have stayed.
 import { defineAggregator, type Shared } from '@kindling/engine';
-import { addArrays, addByGroup, Centres, denseRows, paddedCount, weightByGroup, withScratch } from '@kindling/linalg';
-import type { Bounds, DenseRows } from '@kindling/linalg';
-import type { Instances } from '../../prediction/instances.js';
-import type { Points } from './points.js';
+import { addArrays, addByGroup, Centres, denseRows, weightByGroup, type DenseRows } from '@kindling/linalg';
+import type { PointBlock, Points } from './points.js';
 
-/** The table of gaps between centres is worth having only while it is quick for the driver to make. */
-const MAX_GAP_WORK = 3e7;
-/** Bounds are loosened by this share, for their own rounding. */
-const MARGIN = 1e-9;
+/** A cluster that shrinks this many times over is summed afresh, or the rounding of its old sum would show. */
+const MAX_SHRINKAGE = 16;
 
 /** What one pass adds up, for each centre and in all. */
-export interface Totals {
+interface Sums {
   readonly sums: Float64Array;
   readonly weights: Float64Array;
   readonly counts: Float64Array;
   readonly cost: number;
 }
 
+/** The rows, given to their nearest centres. */
+export interface Clustering extends Sums {
+  readonly centres: DenseRows;
+  /** The most that each cluster has weighed since it was last summed afresh. */
+  readonly peaks: Float64Array;
+}
+
 interface PassArgs {
   readonly centres: DenseRows;
   readonly starts: readonly number[];
-  readonly hints: Shared<Int32Array>;
-  readonly bounds: (Omit<Bounds, 'hints'> & { readonly hints: Shared<Int32Array> }) | undefined;
+  readonly clusters: Shared<Int32Array>;
+  /** With these, `sums` is only the change since they were found, and there is no `cost`. */
+  readonly oldClusters: Shared<Int32Array> | undefined;
 }
 
 const assignAndSum = defineAggregator(import.meta.url, 'kmeans.assignAndSum', {
-  add({ features, weights }: Instances, { centres, starts, ...args }: PassArgs, context): Totals {
+  add({ features, weights, sketch }: PointBlock, { centres, starts, ...args }: PassArgs, context): Sums {
     const space = context.workspace(features.values);
     const mine = (all: Shared<Int32Array>): Int32Array =>
-      context.read(all).subarray(2 * starts[context.partition], 2 * starts[context.partition + 1]);
+      context.read(all).subarray(starts[context.partition], starts[context.partition] + features.length);
+    const old = args.oldClusters && mine(args.oldClusters);
     const sums = space.zeros(Float64Array, centres.values.length);
     const { clusters, distances } = new Centres(centres).nearest(space, features, {
-      hints: space.borrow(mine(args.hints)),
-      bounds: args.bounds && { ...args.bounds, hints: mine(args.bounds.hints) },
+      sketch,
+      clustersOnly: old !== undefined,
       visit(chunk, start, found) {
-        addByGroup(space, sums, chunk, found, weights?.subarray(start, start + chunk.length));
+        const end = start + chunk.length;
+        addByGroup(space, sums, chunk, found, weights?.subarray(start, end), old?.subarray(start, end));
         context.checkAborted();
       },
     });
+    mine(args.clusters).set(clusters);
     let cost = 0;
-    for (let row = 0; row < distances.length; row++) cost += weights ? weights[row] * distances[row] : distances[row];
+    if (!old)
+      for (let row = 0; row < distances.length; row++) cost += weights ? weights[row] * distances[row] : distances[row];
     const counts = weightByGroup(centres.length, clusters);
     return { sums, weights: weights ? weightByGroup(centres.length, clusters, weights) : counts, counts, cost };
   },
@@ -54,23 +62,21 @@ const assignAndSum = defineAggregator(import.meta.url, 'kmeans.assignAndSum', {
   }),
 });
 
-/** The squared distance between each centre and its counterpart. */
-export function squaredMoves(from: DenseRows, to: DenseRows): Float64Array {
-  const { length: k, size } = from;
-  const moves = new Float64Array(k);
+/** The greatest squared distance between a centre and its counterpart. */
+export function furthestMove({ length: k, size, values }: DenseRows, to: DenseRows): number {
+  let furthest = 0;
   for (let j = 0; j < k; j++) {
-    for (let at = j * size; at < (j + 1) * size; at++) moves[j] += (to.values[at] - from.values[at]) ** 2;
+    let move = 0;
+    for (let at = j * size; at < (j + 1) * size; at++) move += (to.values[at] - values[at]) ** 2;
+    furthest = Math.max(furthest, move);
   }
-  return moves;
+  return furthest;
 }
 
-/** Each centre's mean, or its direction if `unit`. A centre with no rows, or no direction, stays. */
-export function movedCentres(
-  { length: k, size, values }: DenseRows,
-  { sums, weights }: Totals,
-  unit: boolean,
-): DenseRows {
-  const moved = values.slice();
+/** Each cluster's mean, or its direction if `unit`. A centre with no rows, or no direction, stays. */
+export function movedCentres({ centres, sums, weights }: Clustering, unit: boolean): DenseRows {
+  const { length: k, size } = centres;
+  const moved = centres.values.slice();
   for (let j = 0; j < k; j++) {
     const sum = sums.subarray(j * size, (j + 1) * size);
     const divisor = unit ? Math.sqrt(sum.reduce((squares, value) => squares + value * value, 0)) : weights[j];
@@ -79,43 +85,56 @@ export function movedCentres(
   return denseRows(k, size, moved);
 }
 
-function boundsBetween(from: DenseRows, to: DenseRows): Omit<Bounds, 'hints'> {
-  const k = to.length;
-  const width = paddedCount(k);
-  const moves = new Float64Array(width);
-  moves.set(squaredMoves(from, to).map((square) => Math.sqrt(square) * (1 + MARGIN)));
-  const gaps = new Float64Array(k * width).fill(Infinity);
-  withScratch((space) => {
-    const squares = new Centres(to).distances(space, to);
-    for (let a = 0; a < k; a++) {
-      for (let j = 0; j < k; j++) if (j !== a) gaps[a * width + j] = Math.sqrt(squares[a * k + j]) * (1 - MARGIN);
+/** The cost, less the rows' squared distances from `origin`, which do not depend on the clustering. */
+function relativeCost({ centres, sums, weights }: Omit<Clustering, 'cost'>, origin: Float64Array): number {
+  const { length: k, size, values } = centres;
+  let cost = 0;
+  for (let j = 0, at = 0; j < k; j++) {
+    for (let i = 0; i < size; i++, at++) {
+      const offset = values[at] - origin[i];
+      cost += offset * (weights[j] * offset - 2 * (sums[at] - weights[j] * origin[i]));
     }
-  });
-  return { moves, gaps };
+  }
+  return cost;
 }
 
-/** Passes over the points, each of which profits from the one before. */
+/** Passes over the points. */
 export class LloydPasses {
   readonly #points: Points;
   /** A pass writes the first and reads the second, so a task that is run again sees the same input. */
-  readonly #hints: Shared<Int32Array>[];
-  #previous: DenseRows | undefined;
+  readonly #clusters: Shared<Int32Array>[];
 
-  /** `hints` are two arrays of two cells a row. */
-  constructor(points: Points, hints: Shared<Int32Array>[]) {
+  /** `clusters` are two arrays of a cell a row. */
+  constructor(points: Points, clusters: Shared<Int32Array>[]) {
     this.#points = points;
-    this.#hints = hints;
+    this.#clusters = clusters;
   }
 
-  /** Gives each row to its nearest centre. */
-  async run(centres: DenseRows): Promise<Totals> {
-    const { instances, starts, size } = this.#points;
-    const [hints, oldHints] = this.#hints.reverse();
-    const previous = centres.length ** 2 * (size + 30) <= MAX_GAP_WORK ? this.#previous : undefined;
-    const bounds = previous && { ...boundsBetween(previous, centres), hints: oldHints };
-    const totals = await instances.treeAggregate(assignAndSum, { centres, starts, hints, bounds });
-    await this.#points.checkCost(totals.cost);
-    this.#previous = centres;
-    return totals;
+  /** The clustering around these centres, summed afresh. */
+  async afresh(centres: DenseRows): Promise<Clustering> {
+    const found = await this.#pass(centres, false);
+    await this.#points.checkCost(found.cost);
+    return { ...found, centres, peaks: found.weights };
+  }
+
+  /** The same, from the clustering that the last pass gave. Its cost is good enough only to report progress. */
+  async after(last: Clustering, centres: DenseRows): Promise<Clustering> {
+    const { sums, weights, counts } = await this.#pass(centres, true);
+    const peaks = last.peaks.map((peak, j) => Math.max(peak, weights[j]));
+    if (peaks.some((peak, j) => peak > MAX_SHRINKAGE * weights[j])) return this.afresh(centres);
+    const next = { centres, sums: addArrays(last.sums, sums), weights, counts, peaks };
+    const origin = centres.values.subarray(0, centres.size);
+    return { ...next, cost: Math.max(0, last.cost + relativeCost(next, origin) - relativeCost(last, origin)) };
+  }
+
+  #pass(centres: DenseRows, changesOnly: boolean): Promise<Sums> {
+    const { blocks, starts } = this.#points;
+    const [clusters, oldClusters] = this.#clusters.reverse();
+    return blocks.treeAggregate(assignAndSum, {
+      centres,
+      starts,
+      clusters,
+      oldClusters: changesOnly ? oldClusters : undefined,
+    });
   }
 }

@@ -38,7 +38,9 @@ function spreadCentres(
     context.checkAborted();
     const trials = Array.from({ length: costs ? 2 + Math.floor(Math.log(k)) : 1 }, () => {
       const centre = denseRowAt(rows, drawFrom(costs ?? weights, draw()));
-      const distances = space.scope(() => new Centres(denseRows(1, size, centre)).distances(space, rows).slice());
+      const distances = space.scope(() =>
+        new Centres(denseRows(1, size, centre)).nearest(space, rows).distances.slice(),
+      );
       const lowered = distances.map((distance, i) => Math.min(weights[i] * distance, costs?.[i] ?? Infinity));
       return { centre, lowered, total: sumOf(lowered) };
     });

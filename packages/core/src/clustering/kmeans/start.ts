@@ -5,8 +5,7 @@ import { concatColumns, defineAggregator, defineTask, takeRows, toDenseColumn } 
 import type { CachedDataset, TaskContext, VectorColumn } from '@kindling/engine';
 import { addArrays, Centres, PositionalRandom, weightByGroup } from '@kindling/linalg';
 import type { DenseRows, Nearest, Seed } from '@kindling/linalg';
-import type { Instances } from '../../prediction/instances.js';
-import type { Points } from './points.js';
+import type { PointBlock, Points } from './points.js';
 import { reduceCandidates } from './reduce-candidates.js';
 
 /** How to choose the first centres. */
@@ -53,7 +52,7 @@ function leastKeys(keys: readonly number[], count: number): number[] {
 }
 
 const sampleRows = defineAggregator(import.meta.url, 'kmeans.sampleRows', {
-  add({ features, weights }: Instances, { seed, starts, count }: Draw & { count: number }, context): Sample {
+  add({ features, weights }: PointBlock, { seed, starts, count }: Draw & { count: number }, context): Sample {
     const random = new PositionalRandom(seed);
     let [keys, picks, limit] = [[] as number[], [] as number[], 1];
     const trim = (): void => {
@@ -79,12 +78,15 @@ const sampleRows = defineAggregator(import.meta.url, 'kmeans.sampleRows', {
 });
 
 function cover(
-  [{ features, weights }, old]: [Instances, Cover?],
+  [{ features, weights, sketch }, old]: [PointBlock, Cover?],
   { rows, first }: NewCandidates,
   context: TaskContext,
 ): Cover {
   const space = context.workspace(features.values);
-  const found = new Centres(toDenseColumn(rows)).nearest(space, features, { visit: () => context.checkAborted() });
+  const found = new Centres(toDenseColumn(rows)).nearest(space, features, {
+    sketch,
+    visit: () => context.checkAborted(),
+  });
   const { clusters, distances } = found;
   let cost = 0;
   for (let row = 0; row < features.length; row++) {
@@ -97,12 +99,10 @@ function cover(
   return { ...found, cost, weights: weightByGroup(first + rows.length, clusters, weights) };
 }
 
-const firstCover = defineTask(
-  import.meta.url,
-  'kmeans.firstCover',
-  (instances: Instances, args: NewCandidates, context) => cover([instances], args, context),
+const firstCover = defineTask(import.meta.url, 'kmeans.firstCover', (block: PointBlock, args: NewCandidates, context) =>
+  cover([block], args, context),
 );
-const nextCover = defineTask<[Instances, Cover], NewCandidates, Cover>(import.meta.url, 'kmeans.nextCover', cover);
+const nextCover = defineTask<[PointBlock, Cover], NewCandidates, Cover>(import.meta.url, 'kmeans.nextCover', cover);
 
 const coverTotals = defineAggregator(import.meta.url, 'kmeans.coverTotals', {
   add: ({ cost, weights }: Cover, _args: undefined) => ({ cost, weights }),
@@ -113,7 +113,7 @@ const drawCandidates = defineTask(
   import.meta.url,
   'kmeans.drawCandidates',
   (
-    [{ features, weights }, { distances }]: [Instances, Cover],
+    [{ features, weights }, { distances }]: [PointBlock, Cover],
     args: Draw & { round: number; scale: number },
     context,
   ) => {
@@ -131,9 +131,9 @@ async function gatherCandidates(
   points: Points,
   { k, initSteps, seed }: StartOptions,
 ): Promise<{ rows: VectorColumn; weights: Float64Array }> {
-  const { instances, starts } = points;
-  let { rows } = await instances.treeAggregate(sampleRows, { seed, starts, count: 1 });
-  let covers: CachedDataset<Cover> = await instances.mapPartitions(firstCover, { rows, first: 0 }).cache();
+  const { blocks, starts } = points;
+  let { rows } = await blocks.treeAggregate(sampleRows, { seed, starts, count: 1 });
+  let covers: CachedDataset<Cover> = await blocks.mapPartitions(firstCover, { rows, first: 0 }).cache();
   try {
     for (let round = 1; ; round++) {
       const { cost, weights } = await covers.treeAggregate(coverTotals, undefined);
@@ -142,7 +142,7 @@ async function gatherCandidates(
       // Extra rounds make sure of k centres whenever there are k distinct rows.
       const enough = round > initSteps && weights.filter((weight) => weight > 0).length >= k;
       if (enough || scale === Infinity) return { rows, weights };
-      const pairs = instances.zip(covers);
+      const pairs = blocks.zip(covers);
       const drawn = concat(await pairs.mapPartitions(drawCandidates, { seed, starts, round, scale }).collect());
       if (drawn.length === 0) continue;
       using _old = covers;
@@ -156,14 +156,14 @@ async function gatherCandidates(
 
 /** At most `k` distinct centres to start from. */
 export async function startingCentres(points: Points, options: StartOptions): Promise<DenseRows> {
-  const { instances, starts } = points;
+  const { blocks, starts } = points;
   const { k, seed } = options;
   let candidates;
   if (options.initMode === 'random') {
-    const { rows } = await instances.treeAggregate(sampleRows, { seed, starts, count: k });
+    const { rows } = await blocks.treeAggregate(sampleRows, { seed, starts, count: k });
     await points.checkCost(rows.values.reduce((sum, value) => sum + 4 * value * value, 0));
     candidates = { rows, weights: new Float64Array(rows.length).fill(1) };
   } else candidates = await gatherCandidates(points, options);
-  const [centres] = await instances.parallelize([candidates]).mapPartitions(reduceCandidates, { k, seed }).collect();
+  const [centres] = await blocks.parallelize([candidates]).mapPartitions(reduceCandidates, { k, seed }).collect();
   return centres;
 }
