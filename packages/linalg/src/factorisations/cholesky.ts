@@ -4,11 +4,13 @@ import { withScratch } from '../kernels/scratch.js';
 /** The factor L of a symmetric positive definite matrix A = L L'. */
 export class Cholesky {
   readonly size: number;
-  readonly #lower: Float64Array;
+  /** L, row after row. */
+  readonly lower: Float64Array;
 
-  private constructor(size: number, lower: Float64Array) {
+  /** Wraps a factor, such as one that another thread made. */
+  constructor(size: number, lower: Float64Array) {
     this.size = size;
-    this.#lower = lower;
+    this.lower = lower;
   }
 
   /**
@@ -36,7 +38,7 @@ export class Cholesky {
 
   /** The x for which A x = b. */
   solve(b: Float64Array): Float64Array {
-    const [size, lower, x] = [this.size, this.#lower, new Float64Array(b)];
+    const [size, lower, x] = [this.size, this.lower, new Float64Array(b)];
     for (let row = 0; row < size; row++) {
       let rest = x[row];
       for (let col = 0; col < row; col++) rest -= lower[row * size + col] * x[col];

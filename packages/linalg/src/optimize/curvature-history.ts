@@ -19,6 +19,7 @@ export class CurvatureHistory {
   readonly pairs: CurvaturePair[];
   readonly #space: VectorSpace;
   readonly #spare: CurvaturePair[] = [];
+  #image: Float64Array | undefined;
 
   constructor(space: VectorSpace, pairs: readonly CurvaturePair[] = []) {
     this.#space = space;
@@ -54,11 +55,20 @@ export class CurvatureHistory {
     });
     if (precondition) {
       precondition(direction);
-      product = space.dot(direction, pairs.at(-1)?.y ?? direction);
+      product = space.combine(direction, direction, 0, direction, pairs.at(-1)?.y, this.#scaleOf(precondition));
     }
     for (let i = pairs.length - 1; i >= 0; i--) {
       product = space.combine(direction, direction, alphas[i] - product / pairs[i].sy, pairs[i].s, pairs[i - 1]?.y);
     }
     return !Number.isNaN(product);
+  }
+
+  /** The factor that makes an estimate of the inverse Hessian agree with the last step. */
+  #scaleOf(precondition: Preconditioner): number {
+    if (this.pairs.length === 0) return 1;
+    const [{ y, sy }] = this.pairs;
+    (this.#image ??= this.#space.vector()).set(y);
+    precondition(this.#image);
+    return sy / this.#space.dot(y, this.#image);
   }
 }

@@ -5,7 +5,7 @@ import { defineStage } from '../../pipeline/registry.js';
 import { Predictor } from '../../prediction/predictor.js';
 import { withHistory } from '../summary.js';
 import { fitLinear, type LinearFit } from '../training/fit-linear.js';
-import { penaltyOf, type LinearWeights } from '../training/problem.js';
+import { centreColumns, penaltyOf, type LinearWeights } from '../training/problem.js';
 import { loadTrainingSet, type TrainingSet } from '../training/training-set.js';
 import { binomialThreshold, LOGISTIC_PARAMS, type LogisticParams } from './logistic-params.js';
 import { LogisticRegressionModel } from './logistic-regression-model.js';
@@ -16,15 +16,6 @@ function priorIntercepts(classWeights: Float64Array, isMultinomial: boolean): Fl
   const intercepts = classWeights.map(Math.log1p);
   centreColumns(intercepts, 1);
   return intercepts;
-}
-
-/** Softmax ignores a shift that all classes share, so the answer with mean zero is chosen. */
-function centreColumns(values: Float64Array, width: number): void {
-  for (let column = 0; column < width; column++) {
-    let sum = 0;
-    for (let at = column; at < values.length; at += width) sum += values[at];
-    for (let at = column; at < values.length; at += width) values[at] -= sum / (values.length / width);
-  }
 }
 
 /** The model that is certain of one class. */

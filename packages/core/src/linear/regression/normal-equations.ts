@@ -84,7 +84,7 @@ async function meanProducts(
   const centresRows = !layouts.has('sparse') || origin.some((mean, j) => Math.abs(mean) > FAR_MEAN * std[j]);
   const shift = centresRows ? spreadActive(data, origin) : undefined;
   const order = numFeatures + 1;
-  const sums = await sumMatrices(data, productSum, { origin: shift, labelOrigin }, order);
+  const sums = await sumMatrices(data.blocks, productSum, { origin: shift, labelOrigin }, order);
   const indices = Int32Array.from([...active, numFeatures]);
   const owed = Float64Array.from(indices, (_, j) => (centresRows ? 0 : (origin[j] ?? 0)));
   return (i, j) => sums[indices[i] * order + indices[j]] / totalWeight - owed[i] * owed[j];

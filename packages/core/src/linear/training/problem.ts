@@ -72,6 +72,15 @@ function unscale(data: TrainingSet, problem: LinearProblem, x: Float64Array, out
   return intercepts;
 }
 
+/** Softmax ignores a shift that all classes share, so the answer with mean zero is chosen. */
+export function centreColumns(values: Float64Array, width: number): void {
+  for (let column = 0; column < width; column++) {
+    let sum = 0;
+    for (let at = column; at < values.length; at += width) sum += values[at];
+    for (let at = column; at < values.length; at += width) values[at] -= sum / (values.length / width);
+  }
+}
+
 /** A value for every feature, from those of the active ones. */
 export function spreadActive({ active, numFeatures }: TrainingSet, values: Float64Array): Float64Array {
   const all = new Float64Array(numFeatures);

@@ -1,23 +1,21 @@
-import { defineAggregator, type Aggregator, type TaskFunction } from '@kindling/engine';
-import type { Block } from './blocks.js';
+import { defineAggregator, type Aggregator, type CachedDataset, type TaskFunction } from '@kindling/engine';
 import { addArrays } from './loss-pass.js';
-import type { TrainingSet } from './training-set.js';
 
 /** The most values that the partial matrices of one stage may hold: 512 MiB. */
 const WAVE_VALUES = 2 ** 26;
 
-type MatrixSum<Args> = Aggregator<Block, { args: Args; first: number; end: number }, Float64Array | undefined>;
+type MatrixSum<Block, Args> = Aggregator<Block, { args: Args; first: number; end: number }, Float64Array | undefined>;
 
 function addOptional(left: Float64Array | undefined, right: Float64Array | undefined): Float64Array | undefined {
   return left && right ? addArrays(left, right) : (left ?? right);
 }
 
 /** Defines a sum of one square matrix from each block that has rows. */
-export function defineMatrixSum<Args>(
+export function defineMatrixSum<Block extends { features: { length: number } }, Args>(
   module: string,
   name: string,
   matrixOf: (...args: Parameters<TaskFunction<Block, Args, unknown>>) => Float64Array,
-): MatrixSum<Args> {
+): MatrixSum<Block, Args> {
   return defineAggregator(module, name, {
     add(block, { args, first, end }, context) {
       const isWanted = context.partition >= first && context.partition < end && block.features.length > 0;
@@ -28,9 +26,9 @@ export function defineMatrixSum<Args>(
 }
 
 /** Adds up matrices of `order` rows. Large ones are taken a few partitions at a time, to bound the memory. */
-export async function sumMatrices<Args>(
-  { blocks }: TrainingSet,
-  sum: MatrixSum<Args>,
+export async function sumMatrices<Block, Args>(
+  blocks: CachedDataset<Block>,
+  sum: MatrixSum<Block, Args>,
   args: Args,
   order: number,
 ): Promise<Float64Array> {
