@@ -43,7 +43,7 @@ describe.concurrent('a model trained from a file and a label', () => {
   it("predicts in the label's own values, and keeps text from running as a formula", async () => {
     write(
       'new.csv',
-      'customerID,plan,monthly fee,called,left\n=1+1,basic,,2025-01-06 20:00:00,\nb,pro,,2025-01-06 09:00:00,\n',
+      'customerID,plan,monthly fee,called,left\n=1+1,basic, ,2025-01-06 20:00:00,\nb,pro,NA,2025-01-06 09:00:00,\n',
     );
     const lines = (await text('predict model new.csv'))
       .trim()
@@ -75,6 +75,7 @@ describe.concurrent('a model trained from a file and a label', () => {
 
   write('maybe.csv', csvOf([{ ...rows[0], left: 'Maybe' }, rows[1]]));
   write('no-plan.csv', 'monthly fee,called\n30,2025-01-06 09:00:00\n');
+  write('words.csv', 'plan,monthly fee,called\npro,free,2025-01-06 09:00:00\n');
   write('empty.csv', 'x,y\n');
   write('infinite.csv', 'x,y\n1,0\n2,1\nInfinity,0\n3,1\n');
   it.each([
@@ -87,6 +88,7 @@ describe.concurrent('a model trained from a file and a label', () => {
     ['train logistic customers.csv --label left --grid regParam=1,-1', /regParam must be at least 0, not -1/],
     ['train logistic customers.csv --label left --holdout 1', /--holdout/],
     ['train logistc customers.csv', /Did you mean "logistic"/],
+    ['predict model words.csv', /numbers in column "monthly fee", which has "free"/],
     ['predict model no-plan.csv', /needs a column "plan"/],
   ])('refuses %s in one line, and writes nothing', async (line, message) => {
     const { status, stdout, stderr } = await run(`${line} --log-level silent --out refused`);

@@ -73,3 +73,4 @@ export type { FunctionOptions, ModuleFunction, UserFunction } from './udf/shippi
 export { udf } from './udf/udf.js';
 export * from './datasets/gather.js';
 export * from './tasks/module-hooks.js';
+export { MISSING } from './files/cells/numbers.js';

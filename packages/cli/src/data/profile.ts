@@ -1,4 +1,5 @@
 // One pass that tells what each column holds: for `describe`, and for `train` to decide what to do with it.
+import { backendOf } from '@kindling/core';
 import {
   defineAggregator,
   doublesOf,
@@ -84,27 +85,38 @@ function mergeCounts(left: Tally['counts'], right: Tally['counts']): Tally['coun
   return merged.size > MAX_DISTINCT ? undefined : [...merged];
 }
 
-const tallies = defineAggregator(import.meta.url, 'cli.profile', {
-  add: (batch: Batch, stride: number) => batch.columns.map((column) => tallyColumn(column, stride)),
-  merge: (lefts, rights) =>
-    lefts.map((left, i): Tally => {
-      const right = rights[i];
-      return {
-        present: left.present + right.present,
-        missing: left.missing + right.missing,
-        min: Math.min(left.min, right.min),
-        max: Math.max(left.max, right.max),
-        sum: left.sum + right.sum,
-        isWhole: left.isWhole && right.isWhole,
-        sampled: left.sampled + right.sampled,
-        words: left.words + right.words,
-        counts: mergeCounts(left.counts, right.counts),
-      };
-    }),
-});
+function tallyBatch(batch: Batch, stride: number): Tally[] {
+  return batch.columns.map((column) => tallyColumn(column, stride));
+}
+
+function mergeTallies(lefts: Tally[], rights: Tally[]): Tally[] {
+  return lefts.map((left, i): Tally => {
+    const right = rights[i];
+    return {
+      present: left.present + right.present,
+      missing: left.missing + right.missing,
+      min: Math.min(left.min, right.min),
+      max: Math.max(left.max, right.max),
+      sum: left.sum + right.sum,
+      isWhole: left.isWhole && right.isWhole,
+      sampled: left.sampled + right.sampled,
+      words: left.words + right.words,
+      counts: mergeCounts(left.counts, right.counts),
+    };
+  });
+}
+
+const tallies = defineAggregator(import.meta.url, 'cli.profile', { add: tallyBatch, merge: mergeTallies });
+
+/** A cluster runs no tasks of ours, so its rows pass through the driver, a batch at a time. */
+async function tallyStream(data: DataFrame, stride: number): Promise<Tally[]> {
+  let sums = data.columns.map((): Tally => ({ ...NOTHING, present: 0, missing: 0, counts: [] }));
+  for await (const batch of data.batches()) sums = mergeTallies(sums, tallyBatch(batch, stride));
+  return sums;
+}
 
 /** Profiles every column. Distinct values and words are counted on one row in each `stride`. */
 export async function profileColumns(data: DataFrame, stride = 1): Promise<ColumnProfile[]> {
-  const sums = await data.partitions().treeAggregate(tallies, stride);
+  const sums = await (backendOf(data) ? tallyStream(data, stride) : data.partitions().treeAggregate(tallies, stride));
   return data.schema.fields.map((field, i) => ({ ...field, ...sums[i] }));
 }

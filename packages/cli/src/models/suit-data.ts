@@ -1,6 +1,6 @@
 // Readies new rows for a model.
 import { ImputerModel, StringIndexerModel, VectorAssembler, type Transformer } from '@kindling/core';
-import { col, quote, SchemaError, suggest, type DataFrame, type Schema } from '@kindling/engine';
+import { col, MISSING, quote, SchemaError, suggest, trim, type DataFrame, type Schema } from '@kindling/engine';
 import { flattenStages, inputsOf, outlineOf } from './outline.js';
 
 /** Refuses data that lacks a column to index. The indexer would pass over it, and a later stage name the wrong one. */
@@ -29,13 +29,14 @@ export async function withTypesFor(model: Transformer, data: DataFrame): Promise
       if (!isText && stage.definition.name.endsWith('Tokenizer'))
         typed = typed.withColumn(name, col(name).cast('string'));
       if (!isText || !wantsNumbers) continue;
-      const isNoNumber = col(name).isNotNull().and(col(name).try_cast('double').isNull());
+      const number = col(name).try_cast('double');
+      const isNoNumber = number.isNull().and(trim(col(name)).rlike(`(?i)${MISSING.source}`).not());
       const [row] = await data.select(col(name)).filter(isNoNumber).limit(1).collect();
       if (row)
         throw new SchemaError(
           `The model needs numbers in column ${quote(name)}, which has ${quote(row[name])}. Correct it, or leave it blank.`,
         );
-      typed = typed.withColumn(name, col(name).cast('double'));
+      typed = typed.withColumn(name, number);
     }
   }
   return typed;

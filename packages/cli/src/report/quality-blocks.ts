@@ -1,5 +1,5 @@
 // How good the predictions are.
-import { measureBinary, measureMulticlass, type Curve } from '@kindling/core';
+import { backendOf, measureBinary, measureMulticlass, type Curve } from '@kindling/core';
 import { col, positionColumn } from '@kindling/engine';
 import { scoreColumnOf, type Assessment } from '../models/assess.js';
 import { columnsNamedBy } from '../models/outline.js';
@@ -102,7 +102,8 @@ export async function qualityBlocks(assessment: Assessment): Promise<Block[]> {
   const { outline, rows, metrics } = assessment;
   const values = Object.entries(metrics).map(([name, value]) => [name, formatNumber(value)] as const);
   const figures: Block = { kind: 'figures', values: [['rows measured', formatCount(rows)], ...values] };
-  if (outline.task === 'ranking') return [figures];
+  // The charts are computed by tasks, which a cluster cannot run.
+  if (outline.task === 'ranking' || backendOf(assessment.scored)) return [figures];
   const [predictionCol] = columnsNamedBy(outline.predictor, 'predictionCol');
   if (outline.labelCol === undefined) return [figures, ...(await clusterBlocks(assessment, predictionCol))];
   const columns = { labelCol: outline.labelCol, predictionCol };

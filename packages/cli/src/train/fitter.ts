@@ -8,6 +8,7 @@ import type { CommandContext } from '../run.js';
 
 /** The flags that govern checkpoints. */
 export interface FitFlags {
+  readonly master?: string;
   readonly checkpoint?: string;
   readonly checkpointEvery?: number;
   readonly resume?: boolean;
@@ -19,7 +20,9 @@ export function checkpointsOf(
   modelPath: string | undefined,
   { progress }: CommandContext,
 ): CheckpointOptions | undefined {
-  const path = flags.checkpoint ?? (modelPath === undefined ? undefined : `${resolve(modelPath)}.checkpoint`);
+  // A cluster recovers by itself, and refuses checkpoints.
+  const isAutomatic = modelPath !== undefined && (flags.resume || !/^sc:/i.test(flags.master ?? ''));
+  const path = flags.checkpoint ?? (isAutomatic ? `${resolve(modelPath)}.checkpoint` : undefined);
   if (path === undefined) {
     if (!flags.resume) return undefined;
     throw new ParamError(
