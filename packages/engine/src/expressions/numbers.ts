@@ -40,3 +40,9 @@ export function allExact(numbers: Float64Array, valid: Mask): boolean {
 export function floorDivide(dividend: bigint, divisor: bigint): bigint {
   return (dividend < 0n ? dividend - divisor + 1n : dividend) / divisor;
 }
+
+/** 64-bit integers as their low and high words in turn, which compare without making bigints. */
+export function wordsOf(column: ColumnData): Int32Array {
+  const { values } = column as LongColumn;
+  return new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+}

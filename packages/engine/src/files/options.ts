@@ -2,6 +2,7 @@
 import { ParamError } from '@kindling/linalg';
 import { checkOptionNames, quote, quoteList } from '../messages.js';
 import type { DataType, Field } from '../types/data-type.js';
+import { parseFields } from '../types/parse-type.js';
 
 /** The formats that can be read and written. */
 export const FILE_FORMATS = ['csv', 'json', 'parquet', 'arrow', 'libsvm', 'text'] as const;
@@ -37,8 +38,8 @@ export interface LibsvmReadOptions extends RowReadOptions {
 
 /** Options for JSON and JSON Lines. */
 export interface JsonReadOptions extends RowReadOptions {
-  /** Every column's name and type. */
-  readonly schema?: readonly Field[] | { readonly fields: readonly Field[] };
+  /** Every column's name and type, as a list or as text such as `'name string, age int'`. */
+  readonly schema?: string | readonly Field[] | { readonly fields: readonly Field[] };
   /** The types of some columns, by name. The others are detected. */
   readonly types?: Readonly<Record<string, DataType>>;
   /** Cells that mean null in every column. */
@@ -120,8 +121,10 @@ const ROWS = { ...TEXT, dropMalformed: RULES.flag };
 const CELLS: Record<string, OptionRule> = {
   ...ROWS,
   schema: [
-    (value) => isFieldList(isObject(value) && 'fields' in value ? value.fields : value),
-    `a list of { name, type }, with types such as ${quoteList(TYPE_NAMES)}`,
+    (value) =>
+      (typeof value === 'string' && parseFields(value).length > 0) ||
+      isFieldList(isObject(value) && 'fields' in value ? value.fields : value),
+    `text such as "name string, age int", or a list of { name, type }, with types such as ${quoteList(TYPE_NAMES)}`,
   ],
   types: [
     (value) => isObject(value) && Object.values(value).every(isType),
@@ -167,6 +170,7 @@ export function checkOptions(owner: string, options: object, rules: Record<strin
 
 /** The fields of the `schema` option, if it was given. */
 export function schemaFields({ schema }: JsonReadOptions): readonly Field[] | undefined {
+  if (typeof schema === 'string') return parseFields(schema);
   return schema && ('fields' in schema ? schema.fields : schema);
 }
 

@@ -43,7 +43,8 @@ const rowNumbers = (batch: Batch, side: number): Int32Array => (batch.columns[si
 
 /** The last partition that starts at or before a row. */
 function partitionOf(starts: readonly number[], row: number): number {
-  let [low, high] = [0, starts.length - 2];
+  let low = 0;
+  let high = starts.length - 2;
   while (low < high) {
     const middle = (low + high + 1) >> 1;
     if (starts[middle] <= row) low = middle;
@@ -53,8 +54,11 @@ function partitionOf(starts: readonly number[], row: number): number {
 }
 
 const findSpan = defineTask(import.meta.url, 'span', (batch: Batch, side: number): [number, number] => {
-  let [least, most] = [Infinity, 0];
-  for (const row of rowNumbers(batch, side)) {
+  const rows = rowNumbers(batch, side);
+  let least = 2 ** 31 - 1;
+  let most = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
     if (row !== NO_ROW && row < least) least = row;
     if (row > most) most = row;
   }
@@ -69,27 +73,44 @@ interface PickArgs {
   readonly firstSources: readonly number[];
 }
 
-/** Takes the rows from each source in turn, by a counting sort, and then puts them in the order asked for. */
+/**
+ * A counting sort of row numbers by their partition, with NO_ROW last. `local` holds each row's place in its partition,
+ * and `order` undoes the sort, unless it changed nothing.
+ */
+function sortBySource(
+  rows: Int32Array,
+  starts: readonly number[],
+): { local: Int32Array; bounds: number[]; order?: Int32Array } {
+  const [sources, counts] = [new Int32Array(rows.length), new Int32Array(starts.length)];
+  let sorted = true;
+  for (let i = 0, source = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (row === NO_ROW) source = starts.length - 1;
+    else if (row < starts[source] || row >= starts[source + 1]) source = partitionOf(starts, row);
+    sorted &&= i === 0 || source >= sources[i - 1];
+    counts[(sources[i] = source)]++;
+  }
+  const bounds = startsOf(Array.from(counts));
+  const [next, local, order] = [Int32Array.from(bounds), new Int32Array(rows.length), new Int32Array(rows.length)];
+  for (let i = 0; i < rows.length; i++) local[(order[i] = next[sources[i]]++)] = rows[i] - starts[sources[i]];
+  return { local, bounds, order: sorted ? undefined : order };
+}
+
+/** Takes the rows from each source in turn, and then puts them in the order asked for. */
 const pickRows = defineTask(
   import.meta.url,
   'pick',
   ([numbers, ...sources]: Batch[], args: PickArgs, { partition }): Batch => {
     const rows = rowNumbers(numbers, args.side);
     const starts = args.starts.slice(args.firstSources[partition]).slice(0, sources.length + 1);
-    const buckets = rows.map((row) => (row === NO_ROW ? sources.length : partitionOf(starts, row)));
-    const counts = new Array<number>(sources.length + 1).fill(0);
-    for (const bucket of buckets) counts[bucket]++;
-    const bounds = startsOf(counts);
-    const [next, local, order] = [[...bounds], new Int32Array(rows.length), new Int32Array(rows.length)];
-    for (let i = 0; i < rows.length; i++) local[(order[i] = next[buckets[i]]++)] = rows[i] - starts[buckets[i]];
-    const inOrder = order.every((at, i) => at === i);
+    const { local, bounds, order } = sortBySource(rows, starts);
 
     const names = args.fields.map((field) => field.name);
     const picked = sources.map((source) => pickColumns(source, names));
     const columns = args.fields.map(({ type }, i): ColumnData => {
       const parts = picked.map((source, s) => takeRows(source.columns[i], local.subarray(bounds[s], bounds[s + 1])));
-      const joined = concatColumns([...parts, nullColumn(type, counts[sources.length])]);
-      return inOrder ? joined : takeRows(joined, order);
+      const joined = concatColumns([...parts, nullColumn(type, rows.length - bounds[sources.length])]);
+      return order ? takeRows(joined, order) : joined;
     });
     return { numRows: rows.length, names, columns };
   },

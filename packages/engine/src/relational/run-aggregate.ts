@@ -1,5 +1,6 @@
 // Keys and arguments are computed on the executors, by Spark's rules. DuckDB groups and adds them on one thread,
 // in the order of the rows, so that sums are the same to the bit every time.
+import { isDeepStrictEqual } from 'node:util';
 import { sqlType } from '../duckdb/sql-text.js';
 import type { AggregateName } from '../expressions/aggregates.js';
 import type { ResolvedCall } from '../expressions/expression.js';
@@ -45,7 +46,7 @@ export function runAggregate(run: Run, plan: AggregatePlan, columns: readonly st
   const { keys } = plan;
   const sent = [...keys];
   const columnFor = (arg: (typeof sent)[number]): string => {
-    const found = sent.findIndex((each) => each.kind === 'column' && arg.kind === 'column' && each.name === arg.name);
+    const found = sent.findIndex((each) => isDeepStrictEqual(each, arg));
     return `c${found >= 0 ? found : sent.push(arg) - 1}`;
   };
   const fields = plan.fields.filter(({ name }) => columns.includes(name));

@@ -1,5 +1,5 @@
-// DuckDB matches rows on the parts of a condition that compare one side with the other. Whatever else the condition
-// says is then checked on those candidates, by the executors.
+// DuckDB matches rows on the parts of a condition that test one side, or compare one side with the other.
+// Whatever else the condition says is then checked on those candidates, by the executors.
 import { referencedColumns, usesPosition, type ResolvedExpression } from '../expressions/expression.js';
 import { unusedName } from '../frames/select.js';
 import { namesOf, type JoinPlan, type JoinType, type Plan } from '../plan/plan.js';
@@ -19,7 +19,6 @@ const OPERATORS: Partial<Record<string, readonly [string, string]>> = {
 };
 
 interface Comparison {
-  readonly whole: ResolvedExpression;
   readonly left: ResolvedExpression;
   readonly operator: string;
   readonly right: ResolvedExpression;
@@ -28,27 +27,43 @@ interface Comparison {
 const conjunctsOf = (condition: ResolvedExpression): ResolvedExpression[] =>
   condition.kind === 'call' && condition.name === 'and' ? condition.args.flatMap(conjunctsOf) : [condition];
 
+const TRUE: ResolvedExpression = { kind: 'literal', value: true, type: 'boolean' };
+
 const allOf = (conditions: readonly ResolvedExpression[]): ResolvedExpression =>
   conditions.reduce((a, b) => ({ kind: 'call', name: 'and', args: [a, b], type: 'boolean', timeZone: 'UTC' }), TRUE);
 
-const TRUE: ResolvedExpression = { kind: 'literal', value: true, type: 'boolean' };
+function isOf(side: Plan, expression: ResolvedExpression): boolean {
+  const used = referencedColumns(expression);
+  return used.length > 0 && used.every((name) => namesOf(side).includes(name)) && !usesPosition(expression);
+}
 
-function comparisonOf(whole: ResolvedExpression, plan: JoinPlan): Comparison | undefined {
-  const operators = whole.kind === 'call' && OPERATORS[whole.name];
-  if (!operators || usesPosition(whole)) return undefined;
-  const [a, b] = whole.args;
-  const isOf = (side: Plan, operand: ResolvedExpression): boolean => {
-    const used = referencedColumns(operand);
-    return used.length > 0 && used.every((name) => namesOf(side).includes(name));
-  };
+function comparisonOf(part: ResolvedExpression, plan: JoinPlan): Comparison | undefined {
+  const operators = part.kind === 'call' && OPERATORS[part.name];
+  if (!operators) return undefined;
+  const [a, b] = part.args;
   // DuckDB puts nulls inside arrays and structs last, and Spark first, so only their equality is the same.
   if (operators[0] !== operators[1] && (typeof a.type !== 'string' || a.type === 'vector')) return undefined;
-  if (isOf(plan.left, a) && isOf(plan.right, b)) return { whole, left: a, operator: operators[0], right: b };
-  return isOf(plan.left, b) && isOf(plan.right, a) ? { whole, left: b, operator: operators[1], right: a } : undefined;
+  if (isOf(plan.left, a) && isOf(plan.right, b)) return { left: a, operator: operators[0], right: b };
+  return isOf(plan.left, b) && isOf(plan.right, a) ? { left: b, operator: operators[1], right: a } : undefined;
+}
+
+/** The parts of a condition as comparisons. Tests of one side also guard its keys, which may fail on other rows. */
+function comparisonsOf(parts: readonly ResolvedExpression[], plan: JoinPlan): Comparison[] {
+  const [leftTests, rightTests] = [plan.left, plan.right].map((side) => parts.filter((part) => isOf(side, part)));
+  const guarded = (key: ResolvedExpression, tests: readonly ResolvedExpression[]): ResolvedExpression =>
+    tests.length === 0
+      ? key
+      : { kind: 'call', name: 'when', args: [allOf(tests), key], type: key.type, timeZone: 'UTC' };
+  const tests = leftTests.length + rightTests.length > 0 ? [{ left: TRUE, operator: '=', right: TRUE }] : [];
+  return [...parts.flatMap((part) => comparisonOf(part, plan) ?? []), ...tests].map(({ left, operator, right }) => ({
+    left: guarded(left, leftTests),
+    operator,
+    right: guarded(right, rightTests),
+  }));
 }
 
 /** The positions of the pairs of rows that meet the whole condition. */
-function matchesOf(plan: JoinPlan, comparisons: readonly Comparison[], others: readonly ResolvedExpression[]): Plan {
+function matchesOf(plan: JoinPlan, simple: readonly ResolvedExpression[], others: readonly ResolvedExpression[]): Plan {
   const taken = [...namesOf(plan.left), ...namesOf(plan.right)];
   const positions = ['left', 'right'].map((name): Field => ({ name: unusedName(name, taken), type: 'double' }));
   const [left, right] = [plan.left, plan.right].map((input, i): Plan => {
@@ -56,14 +71,7 @@ function matchesOf(plan: JoinPlan, comparisons: readonly Comparison[], others: r
     return { kind: 'project', input, fields: [...input.fields, positions[i]], expressions };
   });
   const fields = [...left.fields, ...right.fields];
-  const input: Plan = {
-    kind: 'join',
-    fields,
-    left,
-    right,
-    how: 'inner',
-    condition: allOf(comparisons.map(({ whole }) => whole)),
-  };
+  const input: Plan = { kind: 'join', fields, left, right, how: 'inner', condition: allOf(simple) };
   return numbered({ kind: 'filter', fields, input, condition: allOf(others) }, positions.map(reference));
 }
 
@@ -79,9 +87,11 @@ function joinClause(how: JoinType, comparisons: readonly Comparison[] | undefine
 /** Computes these columns of a join. Rows come in the order of the left side, and unmatched right rows last. */
 export async function runJoin(run: Run, plan: JoinPlan, columns: readonly string[]): Promise<PartitionSet> {
   const conjuncts = conjunctsOf(plan.condition).filter((part) => part.kind !== 'literal' || part.value !== true);
-  const comparisons = conjuncts.flatMap((part) => comparisonOf(part, plan) ?? []);
-  const others = conjuncts.filter((part) => !comparisons.some(({ whole }) => whole === part));
-  const direct = others.length === 0 ? comparisons : undefined;
+  const simple = conjuncts.filter(
+    (part) => isOf(plan.left, part) || isOf(plan.right, part) || comparisonOf(part, plan),
+  );
+  const others = conjuncts.filter((part) => !simple.includes(part));
+  const direct = others.length === 0 ? comparisonsOf(simple, plan) : undefined;
 
   const wanted = [...columns, ...referencedColumns(plan.condition)];
   const sides = [await holdSide(run, plan.left, wanted), await holdSide(run, plan.right, wanted)];
@@ -92,7 +102,7 @@ export async function runJoin(run: Run, plan: JoinPlan, columns: readonly string
   return withConnection(run, {}, async (connection) => {
     await sendTable(run, connection, 'l', numbered(plan.left, direct?.map(({ left }) => left) ?? []));
     await sendTable(run, connection, 'r', numbered(plan.right, direct?.map(({ right }) => right) ?? []));
-    if (!direct) await sendTable(run, connection, 'matches', matchesOf(plan, comparisons, others));
+    if (!direct) await sendTable(run, connection, 'matches', matchesOf(plan, simple, others));
     return pickResult(run, await connection.query(query), sides.slice(0, shown.length), columns);
   });
 }

@@ -3,7 +3,7 @@ import { DataError } from '@kindling/linalg';
 import { booleanColumn, type Batch } from '../columns/column-data.js';
 import { batchFromRows } from '../columns/from-values.js';
 import { isRecord } from '../columns/infer-type.js';
-import { rowsOf, type Row } from '../columns/to-values.js';
+import { valueReader, type Value } from '../columns/to-values.js';
 import { toExpression } from '../expressions/column.js';
 import type { Expression } from '../expressions/expression.js';
 import type { DataFrame } from '../frames/data-frame.js';
@@ -21,26 +21,34 @@ interface MapArgs {
   readonly fields: readonly Field[];
 }
 
-function guarded<Result>(shipped: ShippedFunction, finish: (result: unknown) => Result): (row: Row) => Result {
-  const fn = unpackFunction(shipped);
-  return (row) => {
-    try {
-      return finish(fn(row));
-    } catch (error) {
-      throw failure(shipped, [row], error);
-    }
-  };
+/** Calls a function on each row of a batch, and hands on its result. Rows are made one at a time, so they die young. */
+function forEachRow(
+  shipped: ShippedFunction,
+  fn: (row: Value) => unknown,
+  batch: Batch,
+  take: (result: unknown, index: number) => void,
+): void {
+  const read = valueReader({ type: 'struct', length: batch.numRows, names: batch.names, children: batch.columns });
+  let index = 0;
+  try {
+    for (; index < batch.numRows; index++) take(fn(read(index)), index);
+  } catch (error) {
+    throw failure(shipped, [read(index)], error);
+  }
 }
 
-function listed(result: unknown): unknown[] {
-  if (typeof result === 'object' && result !== null && Symbol.iterator in result)
-    return Array.from(result as Iterable<unknown>);
+function listed(result: unknown): Iterable<unknown> {
+  if (typeof result === 'object' && result !== null && Symbol.iterator in result) return result as Iterable<unknown>;
   throw new Error(`it returned ${quote(result)}, but flatMap needs a list of rows`);
 }
 
 const mapBatch = defineTask(import.meta.url, 'map', async (batch: Batch, { shipped, method, fields }: MapArgs) => {
   await loadDefinitions(needsOf(shipped));
-  const rows = rowsOf(batch).flatMap(guarded(shipped, method === 'flatMap' ? listed : (row) => [row]));
+  const rows: unknown[] = [];
+  forEachRow(shipped, unpackFunction(shipped), batch, (result) => {
+    if (method === 'map') rows.push(result);
+    else for (const row of listed(result)) rows.push(row);
+  });
   const names = new Set(fields.map((field) => field.name));
   for (const row of rows) {
     if (!isRecord(row))
@@ -61,8 +69,12 @@ const testRows = defineColumnFunction(
   import.meta.url,
   'predicate',
   ({ shipped, names }: { shipped: ShippedFunction; names: readonly string[] }) => {
-    const test = guarded(shipped, (result) => (result ? 1 : 0));
-    return (columns, { numRows }) => booleanColumn(Uint8Array.from(rowsOf({ numRows, names, columns }), test));
+    const fn = unpackFunction(shipped);
+    return (columns, { numRows }) => {
+      const kept = new Uint8Array(numRows);
+      forEachRow(shipped, fn, { numRows, names, columns }, (result, index) => (kept[index] = result ? 1 : 0));
+      return booleanColumn(kept);
+    };
   },
 );
 

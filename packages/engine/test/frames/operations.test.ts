@@ -136,6 +136,20 @@ test('joins and sorts give what nested loops give, in the same order, however th
   expect(await numbers(3).crossJoin(numbers(4).toDF('other')).count()).toBe(12);
 });
 
+test("a test of one side guards that side's key", async () => {
+  const joined = numbers(4).join(numbers(7).toDF('other'), F.expr('id != 0 AND 6 / id = other AND other < 6'), 'left');
+  expect(await valuesOf(joined, 'other')).toEqual([null, null, 3, 2]);
+});
+
+test('a file takes its schema as text', async () => {
+  const df = await session.read.stream([Buffer.from('1,2\n')], {
+    format: 'csv',
+    header: false,
+    schema: 'a string, b float',
+  });
+  expect([String(df), await df.first()]).toEqual(['DataFrame[a: string, b: float]', { a: '1', b: 2 }]);
+});
+
 test('results are the same to the bit for any workers and partitions', async () => {
   const results = [];
   for (const options of [

@@ -2,7 +2,7 @@
 import { booleanColumn, type ColumnData } from '../../columns/column-data.js';
 import type { DataType } from '../../types/data-type.js';
 import { widestType } from '../coercion.js';
-import { numbersOf } from '../numbers.js';
+import { numbersOf, wordsOf } from '../numbers.js';
 import { fixed, strict, total, type Builtin, type Builtins, type Typing } from './builtin.js';
 import { comparatorOf } from './ordering.js';
 
@@ -26,6 +26,10 @@ export function equalRows(left: ColumnData, right: ColumnData): Uint8Array {
     const a = numbersOf(left);
     const b = numbersOf(right);
     for (let i = 0; i < out.length; i++) out[i] = +(a[i] === b[i]) | (+(a[i] !== a[i]) & +(b[i] !== b[i]));
+  } else if (left.type === 'long' || left.type === 'timestamp') {
+    const a = wordsOf(left);
+    const b = wordsOf(right);
+    for (let i = 0; i < out.length; i++) out[i] = +(a[2 * i] === b[2 * i]) & +(a[2 * i + 1] === b[2 * i + 1]);
   } else {
     const compare = comparatorOf(left, right);
     for (let i = 0; i < out.length; i++) out[i] = +(compare(i, i) === 0);
@@ -41,6 +45,12 @@ function lessRows(left: ColumnData, right: ColumnData, flip: 0 | 1): Uint8Array 
     const b = numbersOf(right);
     // "Not at least b" is also true when b is NaN, which is right unless a is NaN too.
     for (let i = 0; i < out.length; i++) out[i] = (+!(a[i] >= b[i]) & +(a[i] === a[i])) ^ flip;
+  } else if (left.type === 'long' || left.type === 'timestamp') {
+    const a = wordsOf(left);
+    const b = wordsOf(right);
+    // A low word that is less borrows one from the high words.
+    for (let i = 0; i < out.length; i++)
+      out[i] = +(a[2 * i + 1] - +(a[2 * i] >>> 0 < b[2 * i] >>> 0) < b[2 * i + 1]) ^ flip;
   } else {
     const compare = comparatorOf(left, right);
     for (let i = 0; i < out.length; i++) out[i] = +(compare(i, i) < 0) ^ flip;

@@ -4,6 +4,7 @@ import { concatColumns } from '../../columns/concat.js';
 import { takeRows } from '../../columns/take.js';
 import type { DataType } from '../../types/data-type.js';
 import { widestType } from '../coercion.js';
+import { withoutIdleMask } from '../distinct-values.js';
 import type { Mask } from '../evaluator.js';
 import { nullColumn } from '../literal.js';
 import { numbersOf } from '../numbers.js';
@@ -40,8 +41,7 @@ class Choice {
   }
 
   result(type: DataType): ColumnData {
-    const column = takeRows(concatColumns([nullColumn(type, 1), ...this.#branches]), this.#sources);
-    return column.type === 'void' || column.valid?.includes(0) ? column : { ...column, valid: undefined };
+    return withoutIdleMask(takeRows(concatColumns([nullColumn(type, 1), ...this.#branches]), this.#sources));
   }
 }
 

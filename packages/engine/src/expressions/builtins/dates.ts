@@ -1,7 +1,9 @@
 // Functions of dates and timestamps, on the wall clock of the session's time zone.
 import { DataError } from '@kindling/linalg';
 import type { BytesColumn, ColumnData } from '../../columns/column-data.js';
-import { stringColumn, stringReader } from '../../columns/strings.js';
+import { columnFromValues } from '../../columns/from-values.js';
+import { stringColumn } from '../../columns/strings.js';
+import { takeRows } from '../../columns/take.js';
 import { DAY_MILLIS } from '../../columns/to-values.js';
 import { quote } from '../../messages.js';
 import type { DataType } from '../../types/data-type.js';
@@ -9,6 +11,7 @@ import { casterFor, masked } from '../casts/cast.js';
 import { dateFormatter, dateParser, dayOfYear } from '../casts/date-pattern.js';
 import { DAY_SECONDS, epochSeconds, localSeconds, SECOND_MICROS } from '../casts/date-time.js';
 import { describeExpression } from '../describe-expression.js';
+import { distinctNumbers, perDistinctText } from '../distinct-values.js';
 import type { Mask } from '../evaluator.js';
 import type { ResolvedCall } from '../expression.js';
 import { numberColumn, numbersOf, type LongColumn } from '../numbers.js';
@@ -18,17 +21,13 @@ const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 
 const modulo = (value: number, divisor: number): number => value - divisor * Math.floor(value / divisor);
 
-/** A field of the calendar. Neighbouring rows often share their day, so the last answer is kept. */
+/** A field of the calendar. */
 function ofDay(get: (date: Date) => number): Builtin {
   return strict(fixed(['date'], 'integer'), () => ([input], valid) => {
-    const date = new Date(0);
-    let [lastDay, last] = [NaN, 0];
-    const fields = numbersOf(input).map((day, row) => {
-      if (day === lastDay || valid?.[row] === 0) return last;
-      date.setTime((lastDay = day) * DAY_MILLIS);
-      return (last = get(date));
-    });
-    return numberColumn('integer', fields, valid);
+    const days = numbersOf(input);
+    const { rows, codes } = distinctNumbers(days, valid);
+    const fields = Float64Array.from([...rows, 0], (row) => get(new Date(days[row] * DAY_MILLIS)));
+    return masked(takeRows(numberColumn('integer', fields, undefined), codes), valid);
   });
 }
 
@@ -64,6 +63,8 @@ const castTo = (call: ResolvedCall, from: DataType, to: DataType): ((column: Col
 function formatting(call: ResolvedCall): Kernel {
   const pattern = (constantArgument(call, 1) ?? DEFAULT_PATTERN) as string;
   const [format, toTimestamps] = [dateFormatter(pattern), castTo(call, call.args[0].type, 'timestamp')];
+  // Rows of one day, or of one second, read the same unless the pattern shows something finer.
+  const unit = /[SXxZ]/.test(pattern) ? undefined : /[aHhms]/.test(pattern) ? 1 : DAY_SECONDS;
   return ([input], valid, length) => {
     const { values } = toTimestamps(masked(input, valid)) as LongColumn;
     const [instants, local] = [epochSeconds(values), localSeconds(values, call.timeZone)];
@@ -74,7 +75,10 @@ function formatting(call: ResolvedCall): Kernel {
       if (pattern.includes('S')) time.micros = Number(values[row] - BigInt(instants[row]) * SECOND_MICROS);
       return format(time);
     };
-    return stringColumn(Array.from({ length }, (_, row) => (valid?.[row] === 0 ? null : write(row))));
+    const keys = new Float64Array(length);
+    for (let row = 0; row < length; row++) keys[row] = unit ? Math.floor(local[row] / unit) : row;
+    const { rows, codes } = distinctNumbers(keys, valid);
+    return masked(takeRows(stringColumn([...rows.map(write), '']), codes), valid);
   };
 }
 
@@ -86,17 +90,13 @@ function parsing(call: ResolvedCall, pattern: string): (column: ColumnData) => C
         'Give the pattern that the text has, or use try_to_timestamp to get null.',
     );
   };
-  return (column) => {
-    const { length } = column;
-    const [read, values] = [stringReader(column as BytesColumn), new BigInt64Array(length)];
-    const valid = column.valid ? new Uint8Array(column.valid) : new Uint8Array(length).fill(1);
-    for (let row = 0; row < length; row++) {
-      const micros = valid[row] === 0 ? undefined : parse(read(row));
-      if (micros !== undefined) values[row] = micros;
-      else valid[row] = valid[row] === 0 || call.name === 'try_to_timestamp' ? 0 : refuse(read(row));
-    }
-    return { type: 'timestamp', length, values, valid: valid.includes(0) ? valid : undefined };
+  const timestampsOf = (texts: (string | null)[]): ColumnData => {
+    const micros = texts.map((text) =>
+      text === null ? null : (parse(text) ?? (call.name === 'try_to_timestamp' ? null : refuse(text))),
+    );
+    return { ...(columnFromValues('long', micros, call.name) as LongColumn), type: 'timestamp' };
   };
+  return (column) => perDistinctText(column as BytesColumn, column.valid, timestampsOf);
 }
 
 /** Unlike a cast, which rounds down, Spark's `unix_timestamp` cuts toward zero. */

@@ -5,7 +5,7 @@ import { arrayOf, isArrayType } from '../../types/data-type.js';
 import { widestType } from '../coercion.js';
 import { bothMasks, type Mask } from '../evaluator.js';
 import type { ResolvedExpression, Scalar } from '../expression.js';
-import { numbersOf, type LongColumn } from '../numbers.js';
+import { numbersOf } from '../numbers.js';
 import { strict, type Builtin, type Builtins } from './builtin.js';
 import { commonTyped, equalRows } from './comparison.js';
 import { comparatorOf } from './ordering.js';
@@ -18,8 +18,9 @@ function constantSet(list: readonly ResolvedExpression[]): Set<Scalar> | undefin
   for (const item of list) {
     const literal = item.kind === 'cast' && item.input.type === 'integer' ? item.input : item;
     if (literal.kind !== 'literal' || literal.value === null || !SET_TYPES.has(item.type)) return undefined;
-    if (item.type === 'string') values.add(String(literal.value));
-    else values.add(item.type === 'long' ? BigInt(literal.value as number) : literal.value);
+    // A long beyond 2^53 is no safe integer as a double, so it cannot equal one by rounding.
+    if (item.type === 'long' && !Number.isSafeInteger(Number(literal.value))) return undefined;
+    values.add(item.type === 'string' ? String(literal.value) : Number(literal.value));
   }
   return list.length > 0 ? values : undefined;
 }
@@ -31,7 +32,7 @@ function inSet(column: ColumnData, set: Set<Scalar>): Uint8Array {
     const flags = Uint8Array.from(values, (value) => +set.has(value));
     for (let row = 0; row < found.length; row++) found[row] = codes[row] < 0 ? 0 : flags[codes[row]];
   } else {
-    const values = column.type === 'long' ? (column as LongColumn).values : numbersOf(column);
+    const values = numbersOf(column);
     for (let row = 0; row < found.length; row++) found[row] = +set.has(values[row]);
   }
   return found;

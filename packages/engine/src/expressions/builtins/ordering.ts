@@ -1,7 +1,7 @@
 // Spark's order of values: NaN equals NaN and is above every number, and text goes by its UTF-8 bytes.
 import type { ArrayColumn, BytesColumn, ColumnData, StructColumn, VectorColumn } from '../../columns/column-data.js';
 import { toDenseColumn } from '../../columns/vector-layout.js';
-import { numbersOf, type LongColumn } from '../numbers.js';
+import { numbersOf, wordsOf } from '../numbers.js';
 
 /** Negative, zero or positive, as row `i` of one column is below, equal to or above row `j` of the other. */
 export type RowComparator = (i: number, j: number) => number;
@@ -20,8 +20,8 @@ function bytesComparator(left: BytesColumn, right: BytesColumn): RowComparator {
   };
 }
 
-function longsComparator(left: LongColumn, right: LongColumn): RowComparator {
-  const [a, b] = [left, right].map(({ values }) => new Int32Array(values.buffer, values.byteOffset, 2 * values.length));
+function longsComparator(left: ColumnData, right: ColumnData): RowComparator {
+  const [a, b] = [wordsOf(left), wordsOf(right)];
   return (i, j) => a[2 * i + 1] - b[2 * j + 1] || (a[2 * i] >>> 0) - (b[2 * j] >>> 0);
 }
 
@@ -49,7 +49,7 @@ export function comparatorOf(left: ColumnData, right: ColumnData): RowComparator
       return bytesComparator(left, right as BytesColumn);
     case 'long':
     case 'timestamp':
-      return longsComparator(left, right as LongColumn);
+      return longsComparator(left, right);
     case 'struct': {
       const fields = left.children.map((child, field) => nullsFirst(child, (right as StructColumn).children[field]));
       return (i, j) => firstDifference(fields.length, (field) => fields[field](i, j));

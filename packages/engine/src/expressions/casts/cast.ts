@@ -11,12 +11,13 @@ import {
   type StructColumn,
   type VectorColumn,
 } from '../../columns/column-data.js';
-import { stringColumn, stringReader } from '../../columns/strings.js';
+import { stringColumn } from '../../columns/strings.js';
 import { toDenseColumn } from '../../columns/vector-layout.js';
 import { evenOffsets } from '../../columns/vector-struct.js';
 import { quote } from '../../messages.js';
 import { isArrayType, isNumeric, isVectorLike, sameType, typeName } from '../../types/data-type.js';
 import type { DataType, StructType } from '../../types/data-type.js';
+import { perDistinctText } from '../distinct-values.js';
 import { bothMasks, withNull, type Mask } from '../evaluator.js';
 import { nullColumn } from '../literal.js';
 import { firstOutside, numberColumn, numbersOf, type LongColumn } from '../numbers.js';
@@ -158,10 +159,9 @@ export function casterFor(from: DataType, to: DataType, options: CastOptions): C
   }
   if (from === 'string' && to === 'binary') return (column) => ({ ...(column as BytesColumn), type: 'binary' });
   if (from === 'string' && isPrimitive(to)) {
-    return (column) => {
-      const [read, parse] = [stringReader(column as BytesColumn), TEXT_PARSERS[to]];
-      return convertRows(column, to, options, (row) => parse(trimAscii(read(row)), options.timeZone));
-    };
+    const parseAll = (texts: (string | null)[]): ColumnData =>
+      convertRows(stringColumn(texts), to, options, (i) => TEXT_PARSERS[to](trimAscii(texts[i]!), options.timeZone));
+    return (column) => perDistinctText(column as BytesColumn, column.valid, parseAll);
   }
   if (isPrimitive(from) && isPrimitive(to)) return primitiveCaster(from, to, options);
   if (to === 'vector') return isVectorLike(from) ? vectorsOf : undefined;
