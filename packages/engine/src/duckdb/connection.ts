@@ -59,6 +59,8 @@ const SPARK_MEANINGS = `
   CREATE MACRO dayofweek(x) AS system.main.dayofweek(x) + 1;
   CREATE MACRO weekday(x) AS isodow(x) - 1`;
 
+const INTERRUPT_EVERY_MILLIS = 10;
+
 const databases: { open?: Promise<Database>; sealed?: Promise<Database> } = {};
 
 async function openDatabase(sealed: boolean): Promise<Database> {
@@ -132,7 +134,12 @@ export class DuckConnection {
   readonly #options: ConnectionOptions;
   readonly #tables: string[] = [];
   #fetching: Promise<unknown> | undefined;
-  readonly #interrupt = (): void => duckdb().interrupt(this.#connection);
+  #interrupting: NodeJS.Timeout | undefined;
+  // DuckDB forgets an interrupt when it starts a statement, so one that comes just before must be repeated.
+  readonly #interrupt = (): void => {
+    duckdb().interrupt(this.#connection);
+    this.#interrupting ??= setInterval(this.#interrupt, INTERRUPT_EVERY_MILLIS).unref();
+  };
 
   private constructor(connection: Connection, options: ConnectionOptions) {
     this.#connection = connection;
@@ -247,6 +254,7 @@ export class DuckConnection {
   async close(): Promise<void> {
     this.#options.signal?.removeEventListener('abort', this.#interrupt);
     await this.#fetching;
+    clearInterval(this.#interrupting);
     const drops = this.#tables.map((name) => `DROP TABLE IF EXISTS temp.main.${sqlName(name)};`);
     await duckdb().query(this.#connection, `SELECT 1; ${drops.join('')}`);
     duckdb().disconnect_sync(this.#connection);

@@ -1,4 +1,5 @@
 // Checks an expression's names and types when its plan is built.
+import { DAY_MILLIS } from '../columns/to-values.js';
 import { SchemaError } from '../errors.js';
 import { sameType, typeName, type DataType, type Field, type Metadata } from '../types/data-type.js';
 import type { Schema } from '../types/schema.js';
@@ -27,13 +28,22 @@ export function coerce(input: ResolvedExpression, type: DataType, timeZone: stri
   return { kind: 'cast', input, type, mode: 'implicit', timeZone };
 }
 
+/** Rows give a date as a Date at midnight UTC, so among dates such a constant is that day, in any time zone. */
+function asDay(constant: ResolvedExpression): ResolvedExpression {
+  if (constant.kind !== 'literal' || constant.type !== 'timestamp' || typeof constant.value !== 'bigint')
+    return constant;
+  const dayMicros = 1000n * BigInt(DAY_MILLIS);
+  return constant.value % dayMicros === 0n ? typedLiteral(Number(constant.value / dayMicros), 'date') : constant;
+}
+
 /** Checks a call, whose arguments are resolved, against what its function takes. */
 export function typeCall(
   name: string,
   typing: Typing,
-  args: readonly ResolvedExpression[],
+  given: readonly ResolvedExpression[],
   timeZone: string,
 ): ResolvedCall {
+  const args = given.some((arg) => arg.type === 'date') ? given.map(asDay) : given;
   const types = args.map((arg) => arg.type);
   const signature = typing.signature(types, args);
   if (!signature) {
@@ -80,7 +90,7 @@ function resolve(expression: Expression, schema: Schema, timeZone: string): Reso
     case 'apply':
       return { ...expression, inputs: expression.inputs.map(inner) };
     case 'cast': {
-      const input = inner(expression.input);
+      const input = expression.type === 'date' ? asDay(inner(expression.input)) : inner(expression.input);
       if (!casterFor(input.type, expression.type, { timeZone, lenient: false, subject: '' })) {
         throw new SchemaError(
           `${describeExpression(input)} is of type ${typeName(input.type)}, which cannot be cast to ${typeName(expression.type)}.`,

@@ -28,7 +28,7 @@ export function withConnection<T>(
   options: ConnectionOptions,
   work: (connection: DuckConnection) => Promise<T>,
 ): Promise<T> {
-  return DuckConnection.use({ ...options, signal: job.signal, toError: (message) => new DataError(message) }, work);
+  return DuckConnection.use({ toError: (message) => new DataError(message), ...options, signal: job.signal }, work);
 }
 
 /** A field as an expression. */

@@ -1,8 +1,10 @@
 // Keys and arguments are computed on the executors, by Spark's rules. DuckDB groups and adds them on one thread,
 // in the order of the rows, so that sums are the same to the bit every time.
 import { isDeepStrictEqual } from 'node:util';
+import { DataError } from '@kindling/linalg';
 import { sqlType } from '../duckdb/sql-text.js';
 import type { AggregateName } from '../expressions/aggregates.js';
+import { describeExpression } from '../expressions/describe-expression.js';
 import type { ResolvedCall } from '../expressions/expression.js';
 import type { AggregatePlan } from '../plan/plan.js';
 import type { PartitionSet } from '../scheduler/partition-set.js';
@@ -41,15 +43,25 @@ function argumentsOf({ name, args }: ResolvedCall): ResolvedCall['args'] {
   return (name === 'first' || name === 'last') && !(flag?.kind === 'literal' && flag.value) ? [value] : args;
 }
 
+function toError(message: string): DataError {
+  if (message.includes('INT128'))
+    return new DataError('A sum of whole numbers overflows its type, long. Cast the column to double.');
+  const isSpread = /(STDDEV|VAR)\w* is out of range/.test(message);
+  return new DataError(isSpread ? 'A variance is too large for a double. Scale the column down first.' : message);
+}
+
 /** Computes these columns of an aggregation. */
 export function runAggregate(run: Run, plan: AggregatePlan, columns: readonly string[]): Promise<PartitionSet> {
   const { keys } = plan;
   const sent = [...keys];
+  const byText = new Map<string, number>();
   const columnFor = (arg: (typeof sent)[number]): string => {
-    const found = sent.findIndex((each) => isDeepStrictEqual(each, arg));
-    return `c${found >= 0 ? found : sent.push(arg) - 1}`;
+    const text = describeExpression(arg);
+    if (!isDeepStrictEqual(sent[byText.get(text) ?? -1], arg)) byText.set(text, sent.push(arg) - 1);
+    return `c${byText.get(text)}`;
   };
-  const fields = plan.fields.filter(({ name }) => columns.includes(name));
+  const wanted = new Set(columns);
+  const fields = plan.fields.filter(({ name }) => wanted.has(name));
   const outputs = fields.map((field) => {
     const i = plan.fields.indexOf(field);
     // Adding zero turns -0 into 0, as Spark does with keys.
@@ -62,7 +74,7 @@ export function runAggregate(run: Run, plan: AggregatePlan, columns: readonly st
   const grouping = keys.length > 0 ? `GROUP BY ${keyNames} ORDER BY ${keyNames}` : '';
   const query = `SELECT ${outputs.length > 0 ? outputs : 'count(*)'} FROM input ${grouping}`;
   const comparesValues = plan.aggregates.some(({ name }) => name === 'count_distinct' || name === 'collect_set');
-  return withConnection(run, { sealed: true }, async (connection) => {
+  return withConnection(run, { sealed: true, toError }, async (connection) => {
     await sendTable(run, connection, 'input', numbered(plan.input, sent), comparesValues ? Infinity : keys.length);
     return receive(run, await connection.query(query), fields, columns);
   });

@@ -61,6 +61,11 @@ async function scansOf(connection: DuckConnection, sql: string, params: SqlParam
 function queryError(message: string, viewNames: readonly string[]): SchemaError | ParamError {
   const reason = message.replace(/^Failed to \w+ \w*:? ?/, '');
   const [, missing] = /Table with name (.*) does not exist/.exec(reason) ?? [];
+  if (reason.includes('multiple statements')) {
+    return new ParamError(
+      'SQL cannot run multiple statements at once. Give one query, and list the values of any PIVOT with IN.',
+    );
+  }
   if (missing) return missingView(missing, viewNames);
   if (/^(Binder|Catalog) Error/.test(reason)) return new SchemaError(reason);
   return new ParamError(

@@ -4,7 +4,7 @@ import { runInNewContext } from 'node:vm';
 import type * as Acorn from 'acorn';
 import type * as EslintScope from 'eslint-scope';
 
-// Node has more globals, but names such as `performance` or `crypto` are as likely to be the user's own variables.
+// Node has more globals, but names such as `process` or `performance` are as likely to be the user's own variables.
 const NODE_GLOBALS = [
   'Buffer',
   'TextDecoder',
@@ -13,7 +13,6 @@ const NODE_GLOBALS = [
   'URLSearchParams',
   'atob',
   'btoa',
-  'process',
   'structuredClone',
 ];
 
@@ -52,7 +51,7 @@ export function readFunction(fn: (...args: never[]) => unknown): FunctionSource 
     if (!globals.has(name) && outside.get(name) !== 'written')
       outside.set(name, reference.isWrite() ? 'written' : 'read');
   }
-  const usesThis = (each: typeof scope): boolean => (each as { thisFound?: boolean }).thisFound === true;
-  if ([scope, ...scope.childScopes].some((each) => usesThis(each as typeof scope))) outside.set('this', 'read');
+  const scopes = [scope, ...scope.childScopes] as { thisFound?: boolean }[];
+  if (scopes.some(({ thisFound }) => thisFound)) outside.set('this', 'read');
   return { source, isAsync: fn.constructor.name.startsWith('Async'), outside };
 }

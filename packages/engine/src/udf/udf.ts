@@ -18,7 +18,10 @@ import {
 /** The error for a user's function that threw on these arguments. */
 export function failure({ label }: ShippedFunction, args: readonly unknown[], cause: unknown): TaskError {
   const hint = cause instanceof TypeError && /\bnull\b/.test(cause.message) ? ' A missing value arrives as null.' : '';
-  return new TaskError(`${label}(${args.map(quote).join(', ')}) failed: ${messageOf(cause)}.${hint}`, { cause });
+  return new TaskError(
+    `${label}(${args.map(quote).join(', ')}) failed: ${messageOf(cause).replace(/\.$/, '')}.${hint}`,
+    { cause },
+  );
 }
 
 const applyUdf = defineColumnFunction(

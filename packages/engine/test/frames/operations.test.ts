@@ -141,6 +141,32 @@ test("a test of one side guards that side's key", async () => {
   expect(await valuesOf(joined, 'other')).toEqual([null, null, 3, 2]);
 });
 
+test('a date that a row gave means the same day in an expression, in any time zone', async () => {
+  await using west = await F.Session.create({ workers: 1, timeZone: 'America/Los_Angeles' });
+  const day = new Date('2024-01-02');
+  const df = west.fromRows([{ day }, { day: null }], 'day date');
+  expect(
+    await df
+      .filter(
+        col('day')
+          .equalTo(day)
+          .and(col('day').isin([day])),
+      )
+      .count(),
+  ).toBe(1);
+  expect(await valuesOf(df.na.fill(day))).toEqual([day, day]);
+  expect(await valuesOf(df.limit(1).select(F.hour(lit(day))))).toEqual([16]);
+});
+
+test('aggregates that leave their range say so', async () => {
+  const df = session.fromRows([
+    { n: 2n ** 62n, x: 1e308 },
+    { n: 2n ** 62n, x: -1e308 },
+  ]);
+  await expect(df.agg(F.sum('n')).collect()).rejects.toThrow('overflows its type, long. Cast the column to double.');
+  await expect(df.agg(F.stddev('x')).collect()).rejects.toThrow('too large for a double');
+});
+
 test('a file takes its schema as text', async () => {
   const df = await session.read.stream([Buffer.from('1,2\n')], {
     format: 'csv',

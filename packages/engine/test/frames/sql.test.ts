@@ -107,7 +107,10 @@ test.each<[string, SqlParams, unknown, RegExp]>([
 test('bad data fails the action, and a signal stops a long query', async () => {
   await expect(run('SELECT name::INTEGER FROM people')).rejects.toThrow(DataError);
   const endless = session.sql('SELECT sum(hash(range) % 2) FROM range(1000000000000)');
-  await expect(endless.collect({ signal: AbortSignal.timeout(100) })).rejects.toMatchObject({ code: 'ABORTED' });
+  // The short delays land between DuckDB's steps, where a single interrupt would be forgotten.
+  for (const delay of [0, 1, 1, 2, 2, 3, 3, 4, 5, 7, 10, 100]) {
+    await expect(endless.collect({ signal: AbortSignal.timeout(delay) })).rejects.toMatchObject({ code: 'ABORTED' });
+  }
 });
 
 test('SQLTransformer scores single rows, whatever they lack', () => {
