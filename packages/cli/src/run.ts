@@ -82,8 +82,6 @@ export async function run<Options extends CommonOptions>(
   const { workers, partitions, memory, master, logLevel } = options;
   const progress = new Progress(process.stderr, logLevel === 'silent');
   const signal = abortOnSignals(progress);
-  // A reader such as `head` has seen enough.
-  process.stdout.on('error', (error: NodeJS.ErrnoException) => error.code === 'EPIPE' && process.exit(0));
   let started: Promise<Session> | undefined;
   const start = async (extra?: SessionOptions): Promise<Session> => {
     const session = await Session.create({ workers, partitions, memoryLimit: memory, master, logLevel, ...extra });

@@ -50,3 +50,9 @@ it('has examples in the help of each command', async () => {
     });
   }
 });
+
+it('ends quietly when its reader has gone', async () => {
+  const { child, ended } = start(root, ['train', '--help']);
+  child.stdout.destroy();
+  expect(await ended).toMatchObject({ status: 0, stderr: '' });
+});
