@@ -22,7 +22,7 @@ function sortKeys(scores: Float64Array): Int32Array {
 }
 
 /** The rows by descending score. A radix sort, since the built-in sort of indices calls back for each comparison. */
-function descendingOrder(scores: Float64Array): Int32Array {
+export function descendingOrder(scores: Float64Array): Int32Array {
   const { length } = scores;
   const keys = sortKeys(scores);
   const starts = new Int32Array(DIGIT_MASK + 2);
@@ -79,7 +79,8 @@ export function mergeTallies(left: ScoreTally, right: ScoreTally): ScoreTally {
   const { scores, positives, negatives } = merged;
   let length = 0;
   for (let i = 0, j = 0; i < leftLength || j < rightLength; length++) {
-    const score = j === rightLength || (i < leftLength && left.scores[i] > right.scores[j]) ? left.scores[i] : right.scores[j];
+    const score =
+      j === rightLength || (i < leftLength && left.scores[i] > right.scores[j]) ? left.scores[i] : right.scores[j];
     scores[length] = score;
     if (i < leftLength && left.scores[i] === score) {
       positives[length] = left.positives[i];

@@ -2,6 +2,7 @@
 // for each column ranks it into a second array; and the partitions read their rows back.
 import { defineTask, denseColumn, startsOf, toDenseColumn } from '@kindling/engine';
 import type { CachedDataset, Session, Shared } from '@kindling/engine';
+import { descendingOrder } from '../evaluation/score-tally.js';
 import type { Instances } from '../prediction/instances.js';
 import type { VectorRows } from './vector-rows.js';
 
@@ -28,21 +29,11 @@ const writeColumns = defineTask(
 
 /** The mean rank of each value among them all. A column that holds NaN has no ranks. */
 function rankInto(ranks: Float64Array, values: Float64Array): void {
-  const sorted = values.slice().sort();
-  if (Number.isNaN(sorted[sorted.length - 1])) return void ranks.fill(NaN);
-  const meanRanks = new Float64Array(sorted.length);
-  let distinct = 0;
-  for (let first = 0, end = 0; first < sorted.length; first = end) {
-    while (sorted[end] === sorted[first]) end++;
-    meanRanks[distinct] = (first + end - 1) / 2;
-    sorted[distinct++] = sorted[first];
-  }
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    let low = 0;
-    for (let span = distinct; span > 1; span -= span >> 1)
-      low += (span >> 1) * Number(sorted[low + (span >> 1)] <= value);
-    ranks[row] = meanRanks[low];
+  if (values.includes(NaN)) return void ranks.fill(NaN);
+  const order = descendingOrder(values);
+  for (let first = 0, end = 0; first < order.length; first = end) {
+    while (end < order.length && values[order[end]] === values[order[first]]) end++;
+    for (let at = first; at < end; at++) ranks[order[at]] = order.length - (first + end - 1) / 2;
   }
 }
 
