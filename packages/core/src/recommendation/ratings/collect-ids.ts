@@ -1,8 +1,8 @@
 // Finds a column's distinct ids on the executors, and indexes them in ascending order.
-import { concatColumns, defineAggregator, defineTask, takeRows } from '@kindling/engine';
+import { defineAggregator, defineTask, takeRows } from '@kindling/engine';
 import type { Batch, Dataset, Shared } from '@kindling/engine';
 import { ascendingRows, asIds, type IdType } from '../ids/id-columns.js';
-import { distinctIds, indexIds, locateIds, type IdColumn, type IdIndex } from '../ids/id-index.js';
+import { distinctIds, extendIndex, hashIds, indexIds, type IdColumn, type IdIndex } from '../ids/id-index.js';
 import type { SharedMemory } from './shared-memory.js';
 import type { IdRange } from './survey.js';
 
@@ -55,13 +55,12 @@ const indexMarked = defineTask(
   },
 );
 
+/** Distinct ids. A merged set keeps its hash table, so that the next merge need not build it again. */
+type IdSet = Pick<IdIndex, 'ids'> & Partial<IdIndex>;
+
 const unionOfIds = defineAggregator(import.meta.url, 'als.unionOfIds', {
-  add: (batch: Batch, source: IdSource): IdColumn => distinctIds(idsIn(batch, source)),
-  merge(left: IdColumn, right: IdColumn): IdColumn {
-    const found = locateIds(indexIds(left, false), right);
-    const added = found.map((position, row) => (position < 0 ? row : -1)).filter((row) => row >= 0);
-    return concatColumns([left, takeRows(right, added)]) as IdColumn;
-  },
+  add: (batch: Batch, source: IdSource): IdSet => ({ ids: distinctIds(idsIn(batch, source)) }),
+  merge: ({ ids, slots }: IdSet, right: IdSet): IdSet => extendIndex(slots ? { ids, slots } : hashIds(ids), right.ids),
 });
 
 const indexSorted = defineTask(import.meta.url, 'als.indexSorted', (ids: IdColumn): IdIndex =>
@@ -78,7 +77,7 @@ export async function collectIds(
 ): Promise<IdIndex> {
   const span = max - min + 1;
   if (span > Math.min(MARKS_PER_RATING * numRows, 2 ** 30)) {
-    const ids = await batches.treeAggregate(unionOfIds, source);
+    const { ids } = await batches.treeAggregate(unionOfIds, source);
     return (await memory.run([ids], indexSorted, undefined))[0];
   }
   using marks = memory.allocate(Uint8Array, span);
