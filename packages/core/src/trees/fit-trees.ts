@@ -11,7 +11,7 @@ import { boost } from './ensembles/boosting.js';
 import { growForest, type ForestSettings } from './ensembles/forest.js';
 import type { LossName } from './ensembles/losses.js';
 import { featuresPerNode } from './growing/feature-subsets.js';
-import { planGrowth, type GrowthSettings } from './growing/settings.js';
+import { planGrowth, scansEveryFeature, type GrowthSettings } from './growing/settings.js';
 import type { BOOSTING_PARAMS, TREE_PARAMS } from './params.js';
 import { TreeEnsemble, type EnsembleData } from './tree-ensemble.js';
 
@@ -27,7 +27,7 @@ interface Learner {
   readonly labels: InstanceRules['labels'];
   readonly floats: boolean;
   subsetSize(numFeatures: number): number;
-  readonly manyTrees: boolean;
+  readonly countsClasses: boolean;
   grow(data: BinnedData, numClasses: number, subsetSize: number): Promise<Omit<EnsembleData, 'numFeatures' | 'names'>>;
 }
 
@@ -83,7 +83,8 @@ async function fitTrees(df: DataFrame, params: TreeValues, learner: Learner): Pr
   const subsetSize = learner.subsetSize(numFeatures);
   const [weighted, validated] = [Boolean(params.weightCol), Boolean(params.validationIndicatorCol)];
   const raw = { session: df.session, rows, summary, featuresCol, slots, weighted, validated };
-  const rowMajor = learner.manyTrees && subsetSize >= numFeatures;
+  const cellClasses = learner.countsClasses ? summary.classWeights.length : 0;
+  const rowMajor = cellClasses <= 2 && scansEveryFeature(numFeatures, subsetSize, cellClasses);
   using data = await BinnedData.of(raw, {
     maxBins,
     seed,
@@ -107,7 +108,7 @@ export function fitForest(
   return fitTrees(df, params, {
     labels: classifies ? 'classes' : 'numbers',
     floats: false,
-    manyTrees: false,
+    countsClasses: classifies,
     subsetSize: (numFeatures) =>
       featuresPerNode(params.featureSubsetStrategy ?? 'all', numFeatures, settings.numTrees, classifies),
     async grow(data, numClasses, subsetSize) {
@@ -125,7 +126,7 @@ export function fitBoosted(df: DataFrame, params: BoostingValues, context: FitCo
   return fitTrees(df, params, {
     labels: classifies ? 'classes' : 'numbers',
     floats: secondOrder,
-    manyTrees: true,
+    countsClasses: false,
     subsetSize: (numFeatures) => featuresPerNode(params.featureSubsetStrategy, numFeatures, 1, false),
     async grow(data, numClasses, subsetSize) {
       // The metadata may list a class that no row has, such as the one that StringIndexer keeps for unseen labels.

@@ -123,6 +123,29 @@ it.each(shapes)('counts the classes of every node of a forest, with $name', asyn
   }
 });
 
+it('draws features for each node of a forest that subtracts histograms', async () => {
+  const { xs, ys, rows } = makeData(2, 6, 1);
+  const params = { ...common, numTrees: 3, bootstrap: false, featureSubsetStrategy: '1', maxDepth: 6 };
+  const { trees } = (await learner('RandomForestRegressor', params).fit(await frameOf(rows))).data;
+  expect(new Set(trees.flatMap((tree) => [...tree.feature])).size).toBe(7);
+  for (const tree of trees) {
+    const means = rowsByNode(tree, xs).map((members) => mean(members.map((row) => ys[row])));
+    expectClose(tree.prediction, means, 1e-9);
+  }
+});
+
+it('bins values of any spread by the thresholds that it reports', async () => {
+  const value = fc.oneof(fc.double(), fc.double({ min: -1, max: 1 }), fc.integer({ min: -9, max: 9 }));
+  const usual = fc.integer({ min: -300, max: 300 }).map((step) => step / 7);
+  const columns = fc.oneof(...[value, usual].map((each) => fc.array(each, { minLength: 1, maxLength: 700, size: 'max' })));
+  const property = fc.asyncProperty(columns, fc.constantFrom(2, 32, 256, 600), async (values, maxBins) => {
+    const df = await frameOf(values.map((x, i) => ({ features: Vectors.dense([x]), label: i % 3 })));
+    const [tree] = (await learner('DecisionTreeRegressor', { maxBins, maxDepth: 12 }).fit(df)).data.trees;
+    expect([...tree.rawCount]).toEqual(rowsByNode(tree, values.map((x) => [x])).map(({ length }) => length));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 25 });
+});
+
 it.each([1, 40])("takes Newton's step in every leaf, with minInstancesPerNode %d", async (minInstancesPerNode) => {
   const { xs, ys, rows } = makeData(3, 20, 1);
   const labels = ys.map((y) => Number(y > 3));

@@ -21,14 +21,26 @@ export function markMissing(values: usize, numRows: u32, size: u32, flags: usize
   return at + (step & (0 - <usize>(value > load<f64>(at + step))));
 }
 
+/** Where the searches of two values start, as indices into the guide. NaN takes the first. */
+@inline function bucketsOf(first: f64, second: f64, low: v128, scale: v128, last: v128): v128 {
+  const position = f64x2.mul(f64x2.sub(f64x2(first, second), low), scale);
+  const bucket = f64x2.floor(f64x2.pmin(last, f64x2.pmax(f64x2.splat(0), position)));
+  // Adding 2^52 leaves a whole number in the low bits.
+  return f64x2.add(bucket, f64x2.splat(4503599627370496));
+}
+
 /**
- * Bins `count` values that lie `stride` bytes apart: a bin is the number of thresholds below the value.
- * `thresholds` has `2 * half - 1` entries, padded with Infinity. Four searches overlap, with no branches.
+ * Bins `count` values that lie `stride` bytes apart: a bin is the number of thresholds below the value. The guide
+ * says where to start, and `2 * half - 1` thresholds from there are searched. Four searches overlap, with no branches.
  */
 export function binContinuous(
   values: usize,
   stride: usize,
   count: u32,
+  guide: usize,
+  low: f64,
+  scale: f64,
+  lastBucket: f64,
   thresholds: usize,
   half: u32,
   missingBin: u32,
@@ -36,6 +48,9 @@ export function binContinuous(
   wide: bool,
 ): void {
   const start = thresholds - 8;
+  const lows = f64x2.splat(low);
+  const scales = f64x2.splat(scale);
+  const last = f64x2.splat(lastBucket);
   for (let row0: u32 = 0; row0 < count; row0 += 4) {
     const row1 = min(row0 + 1, count - 1);
     const row2 = min(row0 + 2, count - 1);
@@ -44,10 +59,12 @@ export function binContinuous(
     const x1 = load<f64>(values + row1 * stride);
     const x2 = load<f64>(values + row2 * stride);
     const x3 = load<f64>(values + row3 * stride);
-    let at0 = start;
-    let at1 = start;
-    let at2 = start;
-    let at3 = start;
+    const front = bucketsOf(x0, x1, lows, scales, last);
+    const back = bucketsOf(x2, x3, lows, scales, last);
+    let at0 = start + ((<usize>load<u16>(guide + (i32x4.extract_lane(front, 0) << 1))) << 3);
+    let at1 = start + ((<usize>load<u16>(guide + (i32x4.extract_lane(front, 2) << 1))) << 3);
+    let at2 = start + ((<usize>load<u16>(guide + (i32x4.extract_lane(back, 0) << 1))) << 3);
+    let at3 = start + ((<usize>load<u16>(guide + (i32x4.extract_lane(back, 2) << 1))) << 3);
     for (let step = (<usize>half) << 3; step >= 8; step >>= 1) {
       at0 = advance(at0, step, x0);
       at1 = advance(at1, step, x1);

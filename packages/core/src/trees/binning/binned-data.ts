@@ -9,6 +9,7 @@ import { layOutBins, MAX_BINS, type BinLayout } from './layout.js';
 import { addTotals, survey, type LabelTotals, type Survey } from './survey.js';
 import type { TrainingRows } from './training-rows.js';
 
+const SAMPLE_ROWS_PER_BIN = 100;
 const MAX_SAMPLE_ROWS = 200_000;
 const MAX_SAMPLE_VALUES = 2 ** 22;
 /** Sparse rows are kept as lists when under one value in this many is stored. */
@@ -34,7 +35,7 @@ export interface BinSettings {
   readonly maxBins: number;
   readonly seed: Seed;
   readonly categorical: ReadonlyMap<number, number>;
-  /** Whether every feature will be scanned often enough to repay a row-major copy. */
+  /** Whether whole rows will be scanned, for which a row-major copy is quicker. */
   readonly rowMajor: boolean;
 }
 
@@ -65,9 +66,12 @@ async function findLayout(
   return layOutBins(numFeatures, (await raw.rows.parallelize(ranges).mapPartitions(findBins, args).collect()).flat());
 }
 
-function formatOf(raw: RawData, layout: BinLayout, numEntries: number, rowMajor: boolean): BlockFormat {
+function formatOf(raw: RawData, layout: BinLayout, surveys: readonly Survey[], rowMajor: boolean): BlockFormat {
   const { numRows } = raw.summary;
-  const sparse = numEntries * SPARSE_RATIO < numRows * layout.features.length;
+  // The sample is the same however the partitions store their vectors, so this choice is too.
+  const sampleRows = surveys.reduce((sum, { sample }) => sum + sample.features.length, 0);
+  const nonZeros = surveys.reduce((sum, each) => sum + each.sampleNonZeros, 0);
+  const sparse = nonZeros * SPARSE_RATIO < sampleRows * layout.features.length;
   const count = layout.narrow.length;
   const stride = count <= 8 ? 8 : 16 * Math.ceil(count / 16);
   const fits = 2 * stride * numRows <= ROW_MAJOR_SHARE * raw.session.memory.limit;
@@ -103,7 +107,7 @@ export class BinnedData implements Disposable {
     const [firstRows, blockRows] = [firstRowsOf(raw.summary), rowsPerBlock(numRows)];
     const sampleRows = Math.max(
       EXACT_ROWS,
-      Math.min(settings.maxBins ** 2, MAX_SAMPLE_ROWS, MAX_SAMPLE_VALUES / numFeatures),
+      Math.min(settings.maxBins * Math.min(settings.maxBins, SAMPLE_ROWS_PER_BIN), MAX_SAMPLE_ROWS, MAX_SAMPLE_VALUES / numFeatures),
     );
     const surveyArgs = { firstRows, blockRows, fraction: sampleRows / numRows, seed: settings.seed };
     const surveys = await raw.rows.mapPartitions(survey, surveyArgs).collect();
@@ -116,8 +120,8 @@ export class BinnedData implements Disposable {
         ({ block }, i) => (blockEntries[block] += pieceEntries[i]) - pieceEntries[i],
       ),
     );
-    const numEntries = blockEntries.reduce((sum, count) => sum + count);
-    const data = new BinnedData(raw, formatOf(raw, layout, numEntries, settings.rowMajor), totals);
+    
+    const data = new BinnedData(raw, formatOf(raw, layout, surveys, settings.rowMajor), totals);
     try {
       for (const [i, entries] of blockEntries.entries()) await data.#addBlock(i * blockRows, blockRows, entries);
       using format = raw.session.broadcast(data.format);

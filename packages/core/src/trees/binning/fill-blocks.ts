@@ -2,6 +2,7 @@
 import { defineTask, sliceRows, toSparseColumn } from '@kindling/engine';
 import type { DenseVectorColumn, Shared, SparseVectorColumn, TaskContext, VectorColumn } from '@kindling/engine';
 import { treesKernels } from '@kindling/linalg';
+import { binSearchOf } from './bin-search.js';
 import { blockArrays, carve, columnStart, piecesOf, type Block, type BlockArrays, type BlockFormat } from './blocks.js';
 import { binOf, isWide, numBinsAt, type BinLayout } from './layout.js';
 import type { TrainingRows } from './training-rows.js';
@@ -51,12 +52,7 @@ function binDense(
   const kernels = space.kernels(treesKernels);
   const [values, stride] = [space.put(rows.values).byteOffset, 8 * rows.size];
   const columns = Array.from(layout.features, (_, place) => space.borrow(columnOf(layout, place, target, rows.length)));
-  const searches = columns.map((_, place) => {
-    const edges = layout.edges.subarray(layout.starts[place], layout.starts[place + 1] - 1 - layout.hasMissing[place]);
-    const padded = space.empty(Float64Array, 2 ** Math.ceil(Math.log2(edges.length + 1))).fill(Infinity);
-    padded.set(edges);
-    return padded;
-  });
+  const searches = columns.map((_, place) => binSearchOf(layout, place, space));
   const tileRows = Math.max(64, Math.floor(TILE_BYTES / stride));
   for (let first = 0; first < rows.length; first += tileRows) {
     const count = Math.min(tileRows, rows.length - first);
@@ -67,8 +63,9 @@ function binDense(
         columns[place].byteOffset + (wide ? 2 : 1) * first,
       ];
       if (layout.numCategories[place] === 0) {
+        const { guide, thresholds, low, scale, lastBucket, half } = search;
         const missingBin = numBinsAt(layout, place) - 1;
-        kernels.binContinuous(source, stride, count, search.byteOffset, search.length >> 1, missingBin, column, wide);
+        kernels.binContinuous(source, stride, count, guide, low, scale, lastBucket, thresholds, half, missingBin, column, wide);
         continue;
       }
       const bad = kernels.binCategorical(source, stride, count, layout.numCategories[place], column, wide);

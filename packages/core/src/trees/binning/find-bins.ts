@@ -46,7 +46,11 @@ function collectValues(samples: readonly Sample[], from: number, to: number): (S
   return seen;
 }
 
-const sumOf = (values: Iterable<number>, start = 0): number => [...values].reduce((sum, value) => sum + value, start);
+function sumOf(values: ArrayLike<number>, start = 0): number {
+  let sum = start;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
 
 /** Gives the bins of those features in a range that can be split. */
 export const findBins = defineTask(

@@ -23,10 +23,11 @@ export interface LabelTotals {
 /** What one partition holds. */
 export interface Survey {
   readonly sample: Sample;
+  readonly sampleNonZeros: number;
   readonly totals: LabelTotals;
   /** The features that have missing values. */
   readonly gaps: readonly number[];
-  /** The stored values of each of the partition's pieces. */
+  /** For each of the partition's pieces, at least the number of its values that are not zero. */
   readonly pieceEntries: readonly number[];
 }
 
@@ -35,6 +36,12 @@ interface SurveyArgs {
   readonly blockRows: number;
   readonly fraction: number;
   readonly seed: Seed;
+}
+
+function countNonZeros(values: Float64Array): number {
+  let count = 0;
+  for (let at = 0; at < values.length; at++) if (values[at] !== 0) count++;
+  return count;
 }
 
 function gapsIn(features: VectorColumn, context: TaskContext): number[] {
@@ -74,15 +81,18 @@ export const survey = defineTask(
       totals.weight += weight;
       if (random.bits(firstRow + row) >>> 0 < limit) chosen.push(row);
     }
-    return {
-      sample: {
-        features: takeRows(features, Int32Array.from(chosen)) as VectorColumn,
+    const sample = takeRows(features, new Int32Array(chosen)) as VectorColumn;
+  const sampleNonZeros = countNonZeros(sample.values);
+  // Dense rows are counted only if they look sparse enough to be stored so.
+  const denseEntries = (values: Float64Array): number =>
+    4 * sampleNonZeros <= sample.values.length ? countNonZeros(values) : values.length;
+  return { sampleNonZeros, sample: { features: sample,
         weights: weights && Float64Array.from(chosen, (row) => weights[row]),
       },
       totals,
       gaps: gapsIn(features, context),
       pieceEntries: piecesOf(firstRow, features.length, args.blockRows).map(({ from, count }) =>
-        features.type === 'sparse' ? features.offsets[from + count] - features.offsets[from] : count * features.size,
+        features.type === 'sparse' ? features.offsets[from + count] - features.offsets[from] : denseEntries(features.values.subarray(from * features.size, (from + count) * features.size)),
       ),
     };
   },

@@ -9,6 +9,10 @@ import { drawCounts, type Bagging } from './bagging.js';
 import { SCALAR_LOSSES, writeLogSums, type LossName } from './losses.js';
 import { writeVariancePairs } from './row-pairs.js';
 
+const LOSS_ROWS = 16_384;
+/** A prime, so that it is unlikely to fall in with a period of the data. */
+const LOSS_STEP = 17;
+
 /** One step of boosting. */
 export interface BoostingStep {
   readonly loss: LossName;
@@ -63,13 +67,15 @@ function lossOf(
 ): number {
   const { labels, weights } = data;
   const error = loss === 'softmax' ? undefined : SCALAR_LOSSES[loss].error;
+  // The training loss is only reported, so a large block estimates it.
+  const step = heldOut === 0 && labels.length > LOSS_ROWS ? LOSS_STEP : 1;
   let sum = 0;
-  for (let row = 0; row < labels.length; row++) {
+  for (let row = 0; row < labels.length; row += step) {
     if (plan.validated && data.heldOut[row] !== heldOut) continue;
     const value = error ? error(labels[row], scores[0][row]) : state.logSums[row] - scores[labels[row]][row];
     sum += plan.weighted ? weights[row] * value : value;
   }
-  return sum;
+  return sum * (labels.length / Math.ceil(labels.length / step));
 }
 
 function writeFirstOrder(work: BlockWork, step: BoostingStep, scores: Float64Array): void {

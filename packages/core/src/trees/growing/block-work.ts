@@ -88,13 +88,17 @@ export class BlockWork {
     this.kernels.markLeaves(rows, count, column, wide, this.#sides.byteOffset, leaf, leaves.byteOffset);
   }
 
-  /** Writes the histogram of a node's rows to a partial. With `places`, only those features need be in it. */
+  /** Writes the histogram of a node's rows to a partial. With `places`, it holds only those, one after another. */
   scan(partial: number, places: readonly number[] | undefined, depth: number, start: number, count: number): void {
-    const { layout, criterion, histogramLength, rowStride, packed } = this.plan;
+    const { layout, criterion } = this.plan;
     const { kernels } = this;
-    const histogram = this.#partials.byteOffset + 8 * partial * histogramLength;
+    const histogram = this.#partials.byteOffset + 8 * partial * this.plan.histogramLength;
     const cellBytes = 8 * criterion.width;
-    if (rowStride === 0 || layout.wide.length > 0) this.space.kernels(baseKernels).zero(histogram, 8 * histogramLength);
+    const rowStride = places ? 0 : this.plan.rowStride;
+    if (rowStride === 0 || layout.wide.length > 0) {
+      const numCells = places?.reduce((sum, place) => sum + numBinsAt(layout, place), 0) ?? layout.edges.length;
+      this.space.kernels(baseKernels).zero(histogram, numCells * cellBytes);
+    }
     for (let done = 0; done < count; done += this.#tileRows) {
       const [rows, size] = [this.#rows(depth, start + done), Math.min(this.#tileRows, count - done)];
       let bins = this.data.rowMajor.byteOffset;
@@ -105,7 +109,7 @@ export class BlockWork {
         const cells = histogram + pass * (cellBytes - 16);
         if (rowStride > 0)
           kernels.addRows(this.#padded[pass], bins, rowStride, layout.narrow.length, this.#tilePairs, size);
-        this.#addColumns(cells, packed ? places : undefined, rows, size, shifts);
+        this.#addColumns(cells, places, rows, size, shifts);
       }
       this.#context.checkAborted();
     }
@@ -117,10 +121,10 @@ export class BlockWork {
 
   /** The sums of the root's `count` rows, once they have been scanned into partial 0. */
   rootSums(places: readonly number[] | undefined, count: number): number[] {
-    const { layout, criterion, sparse, packed } = this.plan;
+    const { layout, criterion, sparse } = this.plan;
     const { width } = criterion;
     const sums = this.space.zeros(Float64Array, width);
-    const place = packed ? places?.[0] : 0;
+    const place = places ? places.at(0) : 0;
     if (!sparse && place !== undefined && place < layout.features.length) {
       for (let at = 0; at < numBinsAt(layout, place) * width; at++) sums[at % width] += this.#partials[at];
       return Array.from(sums);
@@ -172,7 +176,7 @@ export class BlockWork {
       const [extents, entries] = [this.data.extents.byteOffset, this.data.entries.byteOffset];
       return this.kernels.addSparseRows(cells, cellBytes, extents, entries, rows, size, pairs, shifts);
     }
-    const places = rowStride > 0 ? layout.wide : drawn;
+    const places = drawn ?? (rowStride > 0 ? layout.wide : undefined);
     const count = (places ?? layout.features).length;
     for (let i = 0, next = 0; i < count; i++) {
       const place = places ? places[i] : i;

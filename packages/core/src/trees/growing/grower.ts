@@ -15,9 +15,6 @@ import type { Growth } from './settings.js';
 import { splitNodes, type SplitOrder } from './split-task.js';
 import type { Split } from './split.js';
 
-/** Scanning a child this small is cheaper than keeping its parent's histogram. */
-const MIN_ROWS_TO_KEEP = 256;
-
 /** What a task that starts a tree is given. */
 export interface RootArgs extends GrowerArgs {
   readonly places: readonly number[] | undefined;
@@ -94,7 +91,8 @@ export class Grower implements Disposable {
   async start<Args, Scan>(tree: number, task: Task<GrowerBlock, Args & RootArgs, Scan>, args: Args): Promise<Scan[]> {
     this.#tree = tree;
     this.#rootPlaces = this.#draw(1);
-    return this.#dataset.mapPartitions(task, { ...args, ...this.#args, places: this.#rootPlaces }).collect();
+    const places = this.#packsRoot ? this.#rootPlaces : undefined;
+    return this.#dataset.mapPartitions(task, { ...args, ...this.#args, places }).collect();
   }
 
   /** Grows the tree that was started. */
@@ -110,6 +108,7 @@ export class Grower implements Disposable {
     const root = new GrowingNode(criterion, 1, 0, sums);
     root.ranges = scans.flatMap(({ numRows }) => [0, numRows]);
     root.places = this.#rootPlaces;
+    root.packed = this.#packsRoot;
     if (this.#isOpen(root)) await this.#search([{ partial: 0, node: root, searched: true }]);
     this.#settle(root);
     while (this.#waiting.length > 0) await this.#splitBatch();
@@ -118,6 +117,10 @@ export class Grower implements Disposable {
 
   [Symbol.dispose](): void {
     for (const held of this.#held) held[Symbol.dispose]();
+  }
+
+  get #packsRoot(): boolean {
+    return this.#growth.packs && this.#growth.keptHistograms === 0;
   }
 
   #draw(node: number): number[] | undefined {
@@ -152,6 +155,7 @@ export class Grower implements Disposable {
   /** Which of a node's children to scan, from partial `first` on. */
   #searchesOf(node: Splitting, first: number): Search[] {
     const open = node.children.filter((child) => this.#isOpen(child));
+    for (const child of open) child.places = this.#draw(child.id);
     const [left, right] = node.children;
     const { criterion } = this.plan;
     const [small, large] =
@@ -159,7 +163,7 @@ export class Grower implements Disposable {
     if (node.keptAt >= 0 && open.includes(large)) {
       return [{ partial: first, node: small, searched: open.includes(small), sibling: large, parentAt: node.keptAt }];
     }
-    for (const child of open) child.places = this.#draw(child.id);
+    for (const child of open) child.packed = this.#growth.packs;
     return open.map((child, i) => ({ partial: first + i, node: child, searched: true }));
   }
 
@@ -173,7 +177,7 @@ export class Grower implements Disposable {
       if (searches.length + own.length > this.plan.partialsPerBlock) break;
       const scans = node.children.map((child) => {
         const search = own.find((candidate) => candidate.node === child);
-        return search && { partial: search.partial, places: child.places };
+        return search && { partial: search.partial, places: child.packed ? child.places : undefined };
       });
       batch.push(node);
       orders.push({ rule: node.split.rule, depth: node.depth, scans });
@@ -202,7 +206,7 @@ export class Grower implements Disposable {
   async #search(searches: readonly Search[]): Promise<void> {
     const keep = (node: GrowingNode): void => {
       const numRows = node.ranges.reduce((sum, value, i) => (i & 1 ? sum + value : sum), 0);
-      const useful = numRows >= MIN_ROWS_TO_KEEP && node.depth + 1 < this.#growth.maxDepth;
+      const useful = !node.packed && numRows >= this.#growth.minRowsToKeep && node.depth + 1 < this.#growth.maxDepth;
       node.keptAt = (useful ? this.#freeHistograms.pop() : undefined) ?? -1;
     };
     for (const { node, searched, sibling } of searches) {

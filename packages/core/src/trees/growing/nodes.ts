@@ -14,6 +14,8 @@ export class GrowingNode {
   ranges: readonly number[] = [];
   /** The features drawn for it, if it may not use them all. */
   places: readonly number[] | undefined;
+  /** Whether its histogram holds only those features. */
+  packed = false;
   /** Where its histogram is kept for its children, or -1. */
   keptAt = -1;
   split: Split | undefined;

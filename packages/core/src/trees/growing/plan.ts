@@ -9,8 +9,7 @@ export interface GrowthPlan extends BlockFormat {
   readonly maxBins: number;
   /** The numbers in a histogram, rounded up to whole cache lines. */
   readonly histogramLength: number;
-  /** Whether a node's histogram holds only the features drawn for it, one after another. */
-  readonly packed: boolean;
+  
   /** How many partial histograms each block has room for. */
   readonly partialsPerBlock: number;
   /** Whether the rows' pairs are floats. Sums of them are doubles either way. */

@@ -16,10 +16,9 @@ export interface Search {
 }
 
 function orderOf({ partial, node, searched, sibling, parentAt = -1 }: Search): SearchOrder {
-  const describe = ({ sums, places, keptAt }: GrowingNode, wanted: boolean): SearchNode => ({
+  const describe = ({ sums, places, packed, keptAt }: GrowingNode, wanted: boolean): SearchNode => ({
     sums,
-    places,
-    searched: wanted,
+    places, packed, searched: wanted,
     keepAt: keptAt,
   });
   const blocks: number[] = [];

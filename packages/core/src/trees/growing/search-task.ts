@@ -9,6 +9,8 @@ import type { Split } from './split.js';
 export interface SearchNode {
   readonly sums: readonly number[];
   readonly places: readonly number[] | undefined;
+  /** Whether its histogram holds only `places`, one after another. */
+  readonly packed: boolean;
   /** Whether to look for its best split. */
   readonly searched: boolean;
   /** Where in `cells` to keep its histogram, or -1. */
@@ -48,24 +50,17 @@ function fillZeroBin(
   }
 }
 
-/** The features of a share, and where each one's cells start in the node's histogram. The last start is their end. */
-function shareOf(plan: GrowthPlan, drawn: readonly number[] | undefined, share: SearchShare): [number[], number[]] {
-  const { layout, criterion, packed } = plan;
-  const count = (drawn ?? layout.features).length;
+/** A share of the features in a histogram, and where each one's cells start. The last start is their end. */
+function shareOf(plan: GrowthPlan, packed: readonly number[] | undefined, share: SearchShare): [number[], number[]] {
+  const { layout, criterion } = plan;
+  const count = (packed ?? layout.features).length;
   const [from, to] = [share.slice, share.slice + 1].map((slice) => Math.floor((count * slice) / share.numSlices));
-  const [places, starts]: number[][] = [[], []];
-  let next = 0;
-  for (let i = packed ? 0 : from; i < to; i++) {
-    const place = drawn ? drawn[i] : i;
-    if (!packed) next = layout.starts[place] * criterion.width;
-    if (i >= from) {
-      places.push(place);
-      starts.push(next);
-    }
-    next += numBinsAt(layout, place) * criterion.width;
+  const [places, starts] = [[] as number[], [0]];
+  for (let i = 0; i < to; i++) {
+    places.push(packed ? packed[i] : i);
+    starts.push(starts[i] + numBinsAt(layout, places[i]) * criterion.width);
   }
-  starts.push(next);
-  return [places, starts];
+  return [places.slice(from), starts.slice(from)];
 }
 
 function searchShare(share: SearchShare, args: GrowerArgs, context: TaskContext): (Split | undefined)[] {
@@ -82,7 +77,10 @@ function searchShare(share: SearchShare, args: GrowerArgs, context: TaskContext)
   const bestOf = (node: SearchNode, histogram: Float64Array, places: number[], starts: number[]): Split | undefined => {
     if (!node.searched) return undefined;
     search.start(node.sums);
-    for (let i = 0; i < places.length; i++) {
+    const drawn = node.places;
+    for (let i = 0, next = 0; i < places.length; i++) {
+      while (drawn && next < drawn.length && drawn[next] < places[i]) next++;
+      if (drawn && drawn.at(next) !== places[i]) continue;
       if (plan.sparse) fillZeroBin(plan, places[i], histogram, starts[i], node.sums);
       search.tryFeature(places[i], histogram, starts[i]);
     }
@@ -92,7 +90,7 @@ function searchShare(share: SearchShare, args: GrowerArgs, context: TaskContext)
   const everyFeature = shareOf(plan, undefined, share);
   return share.orders.flatMap(({ partial, blocks, node, sibling }) => {
     context.checkAborted();
-    const [places, starts] = node.places ? shareOf(plan, node.places, share) : everyFeature;
+    const [places, starts] = node.packed ? shareOf(plan, node.places, share) : everyFeature;
     const [skip, bytes] = [8 * starts[0], 8 * (starts[places.length] - starts[0])];
     const merged = histogramOf(node, 0);
     const target = merged.byteOffset + skip;

@@ -34,6 +34,18 @@ export interface Growth extends Pick<GrowthSettings, 'maxDepth' | 'featuresPerNo
   readonly plan: GrowthPlan;
   /** How many histograms may be kept for subtraction. */
   readonly keptHistograms: number;
+  /** The children of a smaller node are scanned, which costs less than keeping its histogram. */
+  readonly minRowsToKeep: number;
+  /** Whether a histogram that takes no part in subtraction holds only the features drawn for its node. */
+  readonly packs: boolean;
+}
+
+/**
+ * Whether to make histograms of every feature. When nodes draw only some, that still pays as long as it lets the
+ * larger child come from subtraction, and whole rows be scanned at once.
+ */
+export function scansEveryFeature(numFeatures: number, featuresPerNode: number, numClasses: number): boolean {
+  return featuresPerNode >= numFeatures || (numClasses <= 2 && numFeatures <= 6 * featuresPerNode);
 }
 
 function criterionOf({ format, totals }: BinnedData, settings: GrowthSettings): Criterion {
@@ -59,23 +71,23 @@ export function planGrowth(data: BinnedData, settings: GrowthSettings): Growth {
   const { maxDepth, featuresPerNode, seed, numScores } = settings;
   const criterion = criterionOf(data, settings);
   const drawn = featuresPerNode < format.layout.numFeatures;
-  const packed = drawn && !format.sparse;
+  const whole = scansEveryFeature(format.layout.numFeatures, featuresPerNode, criterion.numClasses);
+  // Subtraction is left out where its rounding would matter: against Spark's sums, and among uneven weights.
+  const subtracts = whole && (criterion.kind === 'newton' || !(criterion.exact || format.weighted));
+  const packs = drawn && !format.sparse;
   const sizes = format.layout.features
     .map((_, place) => numBinsAt(format.layout, place))
     .sort()
     .reverse();
-  const numCells = sizes.subarray(0, packed ? featuresPerNode : sizes.length).reduce((sum, size) => sum + size, 0);
+  const numCells = sizes.subarray(0, packs && !subtracts ? featuresPerNode : sizes.length).reduce((sum, size) => sum + size, 0);
   const histogramLength = 8 * Math.ceil((Math.max(numCells, 1) * criterion.width) / 8);
   const affordable = Math.min(settings.maxMemoryInMB * 2 ** 19, USEFUL_BYTES) / (8 * histogramLength);
   const widest = Math.min(2 ** (maxDepth - 1), MAX_HISTOGRAMS, data.totals.numRows);
-  // Subtraction is left out where its rounding would matter: against Spark's sums, and among uneven weights.
-  const subtracts = !drawn && (criterion.kind === 'newton' || !(criterion.exact || format.weighted));
   const plan = {
     ...format,
     criterion,
     maxBins: sizes[0] ?? 0,
     histogramLength,
-    packed,
     partialsPerBlock: Math.max(2, Math.floor(Math.min(affordable / data.blocks.length, widest))),
     floatPairs: criterion.kind === 'newton' || (criterion.numClasses > 0 && !format.weighted),
     numScores,
@@ -85,6 +97,8 @@ export function planGrowth(data: BinnedData, settings: GrowthSettings): Growth {
     maxDepth,
     featuresPerNode,
     seed,
+    packs,
+    minRowsToKeep: Math.max(256, drawn ? (4 * data.blocks.length * numCells) / Math.max(sizes.length, 1) : 0),
     keptHistograms: subtracts ? Math.floor(Math.min(affordable, widest)) : 0,
   };
 }

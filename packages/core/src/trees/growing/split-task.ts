@@ -6,6 +6,7 @@ import type { BinRule } from './split.js';
 /** A node whose histogram is wanted. */
 export interface ScanOrder {
   readonly partial: number;
+  /** The only features to scan. */
   readonly places: readonly number[] | undefined;
 }
 

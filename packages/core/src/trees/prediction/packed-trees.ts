@@ -11,6 +11,8 @@ export interface PackedTrees {
   readonly sets: Uint8Array;
   readonly roots: Int32Array;
   readonly depths: Int32Array;
+  /** 1 for each tree that has no categories and sends every missing value right. */
+  readonly plain: Uint8Array;
   /** The features that some node tests, ascending. Nodes name a feature by its place in this list. */
   readonly features: Int32Array;
   /** `width` numbers a node, which a leaf adds to a row's sums. */
@@ -42,12 +44,14 @@ export function packTrees(trees: readonly Tree[], width: number, numSums: number
     new Float64Array(numNodes * width),
   ];
   const thresholds = new Float64Array(nodes.buffer);
+  const plain = new Uint8Array(trees.length).fill(1);
   let [next, nextSet] = [0, 0];
   const pack = (index: number, node: number, at: number): void => {
     const tree = trees[index];
     if (tree.feature[node] < 0) {
-      thresholds[2 * at] = Infinity;
-      nodes[4 * at + 3] = 16 * at;
+      thresholds[2 * at] = NaN;
+      nodes[4 * at + 2] = MISSING_RIGHT;
+      nodes[4 * at + 3] = 16 * (at - 1);
       return writeLeaf(index, node, values, at * width);
     }
     let flags = tree.missingLeft[node] ? 0 : MISSING_RIGHT;
@@ -59,6 +63,7 @@ export function packTrees(trees: readonly Tree[], width: number, numSums: number
       for (const category of leftCategories(tree, node)) sets[nextSet + (category >> 3)] |= 1 << (category & 7);
       nextSet += (tree.numCategories[node] + 7) >> 3;
     }
+    if (flags !== MISSING_RIGHT) plain[index] = 0;
     const left = (next += 2) - 2;
     nodes[4 * at + 2] = 8 * (places.get(tree.feature[node]) ?? 0) + flags;
     nodes[4 * at + 3] = 16 * left;
@@ -70,7 +75,7 @@ export function packTrees(trees: readonly Tree[], width: number, numSums: number
     pack(index, 0, root);
     return root;
   });
-  return { nodes, sets, roots, depths: Int32Array.from(trees, ({ depth }) => depth), features, values, width, numSums };
+  return { nodes, sets, roots, depths: Int32Array.from(trees, ({ depth }) => depth), plain, features, values, width, numSums };
 }
 
 /** Packs trees whose weighted predictions add up to `numScores` scores. */

@@ -47,7 +47,7 @@ function sumRowByRow(packed: PackedTrees, rows: VectorColumn): Float64Array {
     else for (let i = 0; i < features.length; i++) own[i] = rows.values[row * rows.size + features[i]];
     for (let tree = 0; tree < roots.length; tree++) {
       let node = roots[tree];
-      for (let left; (left = nodes[4 * node + 3] >>> 4) !== node;) {
+      for (let left; (left = nodes[4 * node + 3] >> 4) > node;) {
         node = left + sideOf(packed, thresholds, node, own[nodes[4 * node + 2] >>> 3]);
       }
       const first = row * numSums + ((tree * width) % numSums);
@@ -64,7 +64,7 @@ export function sumTrees(
   context: Pick<ColumnContext, 'workspace'>,
 ): Float64Array {
   if (rows.length < MIN_KERNEL_ROWS) return sumRowByRow(packed, rows);
-  const { roots, depths, features, width, numSums } = packed;
+  const { roots, depths, plain, features, width, numSums } = packed;
   const space = context.workspace(rows.values);
   const kernels = space.kernels(treesKernels);
   const sums = space.output(Float64Array, rows.length * numSums).fill(0);
@@ -73,7 +73,7 @@ export function sumTrees(
       (array) => space.put(array).byteOffset,
     );
     const rowBytes = 8 * features.length;
-    const tileRows = Math.max(128, Math.min(1024, Math.floor(TILE_BYTES / rowBytes)));
+    const tileRows = Math.max(128, Math.min(1024, 4 * Math.floor(TILE_BYTES / rowBytes / 4)));
     const tile = space.empty(Float64Array, tileRows * features.length);
     const leaves = space.empty(Uint32Array, tileRows).byteOffset;
     const dense = rows.type === 'dense' ? space.put(rows.values).byteOffset : 0;
@@ -84,7 +84,7 @@ export function sumTrees(
       } else
         kernels.gatherFeatures(dense + 8 * first * rows.size, rows.size, count, used, features.length, tile.byteOffset);
       for (let tree = 0; tree < roots.length; tree++) {
-        kernels.findLeaves(nodes, 16 * roots[tree], sets, tile.byteOffset, rowBytes, count, depths[tree], leaves);
+        kernels.findLeaves(nodes, 16 * roots[tree], sets, tile.byteOffset, rowBytes, count, depths[tree], plain[tree] === 1, leaves);
         const target = sums.byteOffset + 8 * (first * numSums + ((tree * width) % numSums));
         kernels.addLeafValues(leaves, count, values, width, target, 8 * numSums);
       }
