@@ -1,11 +1,21 @@
-// The rows of flight-delays.js: a file of US on-time data, or flights made up in its form.
+// The rows of flight-delay-tree.js: a file of US on-time data, or flights made up in its form.
 import { col, Pipeline, StringIndexer, VectorAssembler } from 'kindling-ml';
 
 const CATEGORICAL = ['DayofMonth', 'DayOfWeek', 'UniqueCarrier', 'Origin', 'Dest'];
 const CONTINUOUS = ['CRSDepTime', 'CRSArrTime', 'CRSElapsedTime'];
 
 /** Where the columns are in the form of the data that has no header. */
-const POSITIONS = { DayofMonth: 0, DayOfWeek: 1, UniqueCarrier: 2, Origin: 6, Dest: 8, CRSDepTime: 9, DepDelay: 11, CRSArrTime: 12, CRSElapsedTime: 15 };
+const POSITIONS = {
+  DayofMonth: 0,
+  DayOfWeek: 1,
+  UniqueCarrier: 2,
+  Origin: 6,
+  Dest: 8,
+  CRSDepTime: 9,
+  DepDelay: 11,
+  CRSArrTime: 12,
+  CRSElapsedTime: 15,
+};
 
 /** Delays build up through the day, and are worse at two hubs and on three stormy days. */
 function madeUpFlights() {

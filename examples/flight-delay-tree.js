@@ -1,7 +1,7 @@
 // Learns which flights leave over 40 minutes late, with one decision tree that splits on sets of airports and days.
-// Usage: node examples/flight-delays.js [flights.csv]
+// Usage: node examples/flight-delay-tree.js [flights.csv]
 import { DecisionTreeClassifier, MulticlassClassificationEvaluator, Session } from 'kindling-ml';
-import { flightsToLearnFrom } from './flight-delays.data.js';
+import { flightsToLearnFrom } from './flight-delay-tree.data.js';
 
 const SHOWN_LINES = 16;
 

@@ -28,8 +28,10 @@ export function drawnNodes(tree: Tree, slots: readonly Attribute[], classes: rea
   const visit = (node: number, condition: string, depth: number, parent?: number): void => {
     const [isLeaf, row, prediction] = [tree.feature[node] < 0, nodes.length, tree.prediction[node]];
     const outcome = shorten(classes[prediction] ?? formatNumber(prediction), 20);
+    // Second-order boosting counts rows only when a limit needs it to.
+    const rows = tree.rawCount[node] > 0 ? `, ${formatCount(tree.rawCount[node])} rows` : '';
     nodes.push({
-      text: `${condition}  →  ${outcome}, ${formatCount(tree.rawCount[node])} rows`,
+      text: `${condition}  →  ${outcome}${rows}`,
       depth,
       row,
       isLeaf,

@@ -165,15 +165,17 @@ export class TreeEnsemble implements EnsembleData {
   #outputOf(name: OutputName): TreeOutput {
     const { kind, trees, treeWeights, numClasses } = this;
     if (name === 'variance') {
-      return {
-        form: 'number',
-        packed: packTrees(trees, 1, 1, (tree, node, values, at) => (values[at] = trees[tree].impurity[node])),
-      };
+      // Spark saves an impurity of -1 for a leaf that had no valid split, so the sums are what counts.
+      const packed = packTrees(trees, 1, 1, (tree, node, values, at) => {
+        const [weight, sum, squares] = trees[tree].stats.subarray(3 * node, 3 * node + 3);
+        values[at] = weight === 0 ? 0 : (squares - (sum * sum) / weight) / weight;
+      });
+      return { form: 'number', packed };
     }
     if (name === 'leaves') {
       const seen = trees.map(() => 0);
       return {
-        form: 'vector',
+        form: kind === 'tree' ? 'number' : 'vector',
         packed: packTrees(trees, 1, trees.length, (tree, _, values, at) => (values[at] = seen[tree]++)),
       };
     }

@@ -24,7 +24,13 @@ const rows = makeRows(10_000);
 const rounded = (line: string): string => line.replace(/(?<=Predict: ).*/, (value) => Number(value).toFixed(9));
 
 describe("has Spark's splits and predictions", () => {
-  const titled = (fits as Fit[]).map((fit) => [`${fit.name} ${fit.numRows} ${fit.categorical ? 'categorical' : 'continuous'} ${JSON.stringify(fit.params)}`, fit] as const);
+  const titled = (fits as Fit[]).map(
+    (fit) =>
+      [
+        `${fit.name} ${fit.numRows} ${fit.categorical ? 'categorical' : 'continuous'} ${JSON.stringify(fit.params)}`,
+        fit,
+      ] as const,
+  );
   it.each(titled)('%s', async (_, fit) => {
     const df = await frameOf(rows.slice(0, fit.numRows));
     const params = { ...fit.params, leafCol: 'leaves', categoricalFeatures: fit.categorical ? ARITIES : undefined };
@@ -37,7 +43,12 @@ describe("has Spark's splits and predictions", () => {
     expectClose(model.featureImportances, fit.importances, 1e-12);
     const outputs = await model.transform(df).limit(fit.outputs.length).collect();
     for (const name of Object.keys(fit.outputs[0])) {
-      expectClose(outputs.map((row) => row[name]), fit.outputs.map((row) => row[name]), 1e-10);
+      expect(typeof outputs[0][name], name).toBe(typeof fit.outputs[0][name]);
+      expectClose(
+        outputs.map((row) => row[name]),
+        fit.outputs.map((row) => row[name]),
+        1e-10,
+      );
     }
   });
 });
@@ -63,7 +74,11 @@ it.skipIf(!hasSharedData)('loads a forest that Spark 3.5 saved', async () => {
   const model = await RandomForestClassificationModel.load(sharedFile('spark-models/random-forest-classifier-3.5.1'));
   expect([model.numTrees, model.numFeatures, model.numClasses]).toEqual([20, 36, 2]);
   expect(model.get('seed')).toBe(3541255203062413365n);
-  expectClose(model.predictRaw(new Array(36).fill(1)).values.reduce((sum, votes) => sum + votes), 20, 1e-12);
+  expectClose(
+    model.predictRaw(new Array(36).fill(1)).values.reduce((sum, votes) => sum + votes),
+    20,
+    1e-12,
+  );
 });
 
 describe('VectorIndexer', () => {
@@ -73,7 +88,11 @@ describe('VectorIndexer', () => {
   it.each(['skip', 'keep'] as const)('indexes as Spark does with %s', async (handleInvalid) => {
     const model = await new VectorIndexer({ ...columns, handleInvalid }).fit(await frame(indexer.seen));
     const output = model.transform(await frame(indexer.other));
-    expectClose((await output.collect()).map(({ y }) => y), indexer[handleInvalid].rows, 0);
+    expectClose(
+      (await output.collect()).map(({ y }) => y),
+      indexer[handleInvalid].rows,
+      0,
+    );
     const slots = output.schema.field('y').metadata!.slots!;
     // Spark lists the same names by value, not by index, and leaves out the one for unseen values.
     const seen = slots.map(({ categories }) => categories?.filter((name) => name !== '__unknown').sort() ?? null);
@@ -82,8 +101,24 @@ describe('VectorIndexer', () => {
   });
 
   it('passes NaN through, and refuses an unseen value even where a sparse vector leaves it out', async () => {
-    const model = await new VectorIndexer(columns).fit(await frame([[5, NaN], [NaN, NaN], [7, NaN]]));
-    expect(model.categoryMaps).toEqual(new Map([[0, new Map([[5, 0], [7, 1]])]]));
+    const model = await new VectorIndexer(columns).fit(
+      await frame([
+        [5, NaN],
+        [NaN, NaN],
+        [7, NaN],
+      ]),
+    );
+    expect(model.categoryMaps).toEqual(
+      new Map([
+        [
+          0,
+          new Map([
+            [5, 0],
+            [7, 1],
+          ]),
+        ],
+      ]),
+    );
     expectClose(model.transformRow({ x: Vectors.dense([NaN, 3]) }).y, [NaN, 3], 0);
     expect(() => model.transformRow({ x: Vectors.sparse(2, [1], [3]) })).toThrow(/has 0 in slot 0.*handleInvalid/);
   });

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { DecisionTreeClassifier, RandomForestClassificationModel, Session, Stage, Vectors } from 'kindling-ml';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { flightsToLearnFrom } from '../../../../examples/flight-delays.data.js';
+import { flightsToLearnFrom } from '../../../../examples/flight-delay-tree.data.js';
 import { expectClose, hasSharedData, sharedFile, temporaryFolder } from '../../../../test/support/index.js';
 import { onLiveSpark } from '../../../../test/support/spark.js';
 import { frameOf } from '../support/contract.js';
@@ -74,13 +74,21 @@ it('Spark predicts the same from second-order boosting, for unseen categories to
 
 it('reads trees in the layout of Spark 2.3', async () => {
   const model = await Stage.load(join(folder, 'old'));
-  expectClose(vectors.map((x) => model.transformRow({ features: Vectors.dense(x) }).probability), spark.boosted, 1e-9);
+  expectClose(
+    vectors.map((x) => model.transformRow({ features: Vectors.dense(x) }).probability),
+    spark.boosted,
+    1e-9,
+  );
 });
 
 describe.skipIf(!hasSharedData)('on public data', () => {
   it('predicts as Spark does from the forest that Spark 3.5 saved', async () => {
     const model = await RandomForestClassificationModel.load(forest);
-    expectClose(students.map((x) => model.predictProbability(x)), spark.forest, 1e-9);
+    expectClose(
+      students.map((x) => model.predictProbability(x)),
+      spark.forest,
+      1e-9,
+    );
   });
 
   it("has the size and the error rate of Spark's tree of flight delays", () => {

@@ -17,9 +17,10 @@ type TreeParams = ParamSpecs & typeof TREE_PARAMS & { readonly impurity: ParamSp
 
 /** The columns that only trees add, for those that a stage has asked for. */
 function treeFields({ params }: Params): (Field & { readonly output: 'leaves' | 'variance' })[] {
+  const isEnsemble = 'subsamplingRate' in params;
   const fields = [
     { name: params.varianceCol as string, type: 'double', output: 'variance' },
-    { name: params.leafCol as string, type: 'vector', output: 'leaves' },
+    { name: params.leafCol as string, type: isEnsemble ? 'vector' : 'double', output: 'leaves' },
   ] as const;
   return fields.filter(({ name }) => Boolean(name));
 }
