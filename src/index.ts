@@ -309,3 +309,4 @@ export type {
   TopicDescription,
 } from '@kindling/core';
 export { createReport, RunRecorder, type JobFunction, type Report, type ReportOptions } from '@kindling/cli';
+export { ConnectionError, SparkError } from '@kindling/spark';

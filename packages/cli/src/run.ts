@@ -3,6 +3,8 @@ import { stripVTControlCharacters } from 'node:util';
 import { KindlingError } from '@kindling/linalg';
 import { AbortError, messageOf, Session, type LogLevel, type SessionOptions } from '@kindling/engine';
 import { paint } from './terminal/colors.js';
+// It makes sc:// masters known.
+import '@kindling/spark';
 import { Progress } from './terminal/progress.js';
 
 /** The options that every command takes. */

@@ -66,3 +66,4 @@ export * from './statistics/correlation.js';
 export * from './statistics/kolmogorov-smirnov-test.js';
 export * from './statistics/random-data-frames.js';
 export * from './statistics/summarizer.js';
+export * from './persistence/inside-folder.js';

@@ -23,6 +23,11 @@ export class PositionalRandom {
     this.#second = mix(mix(mix(high + 0x1b873593) ^ stream) + low);
   }
 
+  /** What the seed and the stream come to, for making the same draws elsewhere. */
+  get keys(): readonly [number, number] {
+    return [this.#first, this.#second];
+  }
+
   /** 32 random bits, as a signed integer. */
   bits(position: number): number {
     return mix(mix(position ^ this.#first) + this.#second + Math.floor(position / 2 ** 32));

@@ -9,7 +9,7 @@ import type { Transformer } from './transformer.js';
 /** Runs single stages somewhere other than on local executors. Composite stages call it once for each part. */
 export interface StageBackend {
   /** Refuses, before any work, a stage that cannot run there. It is given whole pipelines. */
-  check(stage: Stage): void;
+  check(stage: Stage, df: DataFrame, options?: { readonly checkpoint?: unknown }): void;
   fit(estimator: Estimator, df: DataFrame, context: FitContext): Promise<Transformer>;
   /** `local` is the plan that a local session would run, which has the right schema. */
   transform(transformer: Transformer, df: DataFrame, local: DataFrame): DataFrame;

@@ -23,7 +23,10 @@ export interface FitOptions<S extends ParamSpecs = ParamSpecs> {
 }
 
 /** A stage that learns a model of type `M` from a DataFrame. */
-export abstract class Estimator<S extends ParamSpecs = ParamSpecs, M extends Transformer = Transformer> extends Stage<S> {
+export abstract class Estimator<
+  S extends ParamSpecs = ParamSpecs,
+  M extends Transformer = Transformer,
+> extends Stage<S> {
   /** @internal */
   static readonly kind: StageKind = 'estimator';
 
@@ -38,7 +41,7 @@ export abstract class Estimator<S extends ParamSpecs = ParamSpecs, M extends Tra
     // Working on a copy keeps a later `set` from changing a fit that is under way.
     const estimator = this.overridden(params);
     estimator.transformSchema(df.schema);
-    backendOf(df)?.check(estimator);
+    backendOf(df)?.check(estimator, df, options);
     const checkpoints = checkpoint === undefined ? undefined : new CheckpointStore(checkpoint);
     const job = { signal, onProgress, checkpoints };
     const model = await estimator.fitWithin(signal ? df.withSignal(signal) : df, { job, path: [] });

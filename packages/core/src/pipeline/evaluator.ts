@@ -27,7 +27,7 @@ export abstract class Evaluator<S extends ParamSpecs = ParamSpecs> extends Stage
     evaluator.checkSchema(df.schema);
     const bound = options.signal ? df.withSignal(options.signal) : df;
     const backend = backendOf(df);
-    backend?.check(evaluator);
+    backend?.check(evaluator, df);
     return backend ? backend.evaluate(evaluator, bound) : evaluator.measure(bound);
   }
 

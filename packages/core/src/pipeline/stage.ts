@@ -33,6 +33,11 @@ export abstract class Stage<S extends ParamSpecs = ParamSpecs> extends Params<S>
     return schema.names.filter((name) => named.includes(name));
   }
 
+  /** @internal What keeps this stage itself from running on a cluster, although Spark could load it. */
+  clusterObstacles(): string[] {
+    return [];
+  }
+
   /** @internal The features of this stage itself that Spark cannot express, each as a noun phrase. */
   sparkObstacles(): string[] {
     const { kind, params, kindlingOnly } = this.definition;

@@ -18,7 +18,7 @@ export abstract class Transformer<S extends ParamSpecs = ParamSpecs> extends Sta
     checkDataFrame(this, 'transform', df);
     if (params !== undefined) return this.overridden(params).transform(df);
     const backend = backendOf(df);
-    backend?.check(this);
+    backend?.check(this, df);
     const local = this.plan(df);
     return backend && !this.definition.composite ? backend.transform(this, df, local) : local;
   }

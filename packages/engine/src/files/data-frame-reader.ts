@@ -1,19 +1,31 @@
 import type { RecordBatch } from 'apache-arrow';
+import { Dataset } from '../datasets/dataset.js';
 import type { DataFrame } from '../frames/data-frame.js';
 import type { Session } from '../session/session.js';
 import type { Executors, FileReport } from './file-table.js';
 import type { Paths } from './input/find-files.js';
 import { openFiles } from './open-files.js';
 import { openStream } from './open-stream.js';
-import { withFormat, type BaseReadOptions, type CsvReadOptions, type FileFormat, type JsonReadOptions, type LibsvmReadOptions, type ReadOptions, type TextReadOptions } from './options.js';
+import {
+  withFormat,
+  type BaseReadOptions,
+  type CsvReadOptions,
+  type FileFormat,
+  type JsonReadOptions,
+  type LibsvmReadOptions,
+  type ReadOptions,
+  type TextReadOptions,
+} from './options.js';
 
 /** Rows, Arrow record batches, or the content of a file, a piece at a time. */
-export type StreamInput = AsyncIterable<object | RecordBatch | Uint8Array | string> | Iterable<object | RecordBatch | Uint8Array | string>;
+export type StreamInput =
+  AsyncIterable<object | RecordBatch | Uint8Array | string> | Iterable<object | RecordBatch | Uint8Array | string>;
 
 /** `session.read`. Each method takes a file, a folder, a pattern, `-` for standard input, or a list of these. */
 export class DataFrameReader {
   readonly #session: Session;
-  readonly #executors: Executors = (task, items, args, signal) => this.#session.parallelize(items).mapPartitions(task, args).collect({ signal });
+  readonly #executors: Executors = (task, items, args, signal) =>
+    Dataset.ofItems(this.#session.scheduler, items).mapPartitions(task, args).collect({ signal });
 
   /** @internal */
   constructor(session: Session) {
@@ -30,7 +42,9 @@ export class DataFrameReader {
   /** As `file`, but logs nothing, and also tells how the files were understood. */
   async inspect(paths: Paths, options: ReadOptions = {}): Promise<{ data: DataFrame; report: FileReport }> {
     this.#session.scheduler.checkOpen();
-    const { source, report } = await openFiles(paths, options, this.#session.timeZone, this.#executors);
+    const { cluster } = this.#session;
+    const { source, report } = await (cluster?.read(paths, options) ??
+      openFiles(paths, options, this.#session.timeZone, this.#executors));
     return { data: this.#session.fromSource(source), report };
   }
 

@@ -14,6 +14,7 @@ import { DataFrameWriter } from '../files/data-frame-writer.js';
 import { checkOptionNames, checkWholeNumber, quote } from '../messages.js';
 import { totalOf } from '../plan/partitioning.js';
 import type { MapBatchesPlan, Plan } from '../plan/plan.js';
+import type { Cluster } from '../session/cluster.js';
 import type { Session } from '../session/session.js';
 import type { Task } from '../tasks/task.js';
 import type { Field } from '../types/data-type.js';
@@ -74,9 +75,14 @@ export class DataFrame {
 
   /** Writes the rows to a file or a stream. */
   get write(): DataFrameWriter {
+    const cluster = this.#session?.cluster;
     return new DataFrameWriter({
       schema: this.schema,
-      batches: (columns, signal) => this.#partitionsOf(columns).stream({ signal }),
+      batches: (columns, signal) => this.#batchesOf(columns, { signal }),
+      writeElsewhere:
+        cluster &&
+        ((path, options) =>
+          cluster.write(this.plan, path, { ...options, signal: eitherSignal(this.signal, options.signal) })),
     });
   }
 
@@ -247,20 +253,21 @@ export class DataFrame {
   /** Computes the rows and keeps them in shared memory, for this DataFrame and all that derive from it. */
   async cache(options: ActionOptions = {}): Promise<DataFrame> {
     using job = this.startJob('cache', options);
-    const { planner } = this.session;
-    if (!this.isCached)
+    const { planner, cluster } = this.session;
+    if (cluster) await cluster.cache(this.plan, job.signal);
+    else if (!this.isCached)
       planner.cache.persist(this.plan, this.columns, await planner.materialize(job, this.plan, this.columns));
     return this;
   }
 
   /** Whether `cache` has been called, and `unpersist` not since. */
   get isCached(): boolean {
-    return this.#session?.planner.cache.isCached(this.plan) ?? false;
+    return this.#cache?.isCached(this.plan) ?? false;
   }
 
   /** Frees what `cache` kept. Later actions compute the rows again. */
   unpersist(): DataFrame {
-    this.#session?.planner.cache.unpersist(this.plan);
+    this.#cache?.unpersist(this.plan);
     return this;
   }
 
@@ -268,7 +275,7 @@ export class DataFrame {
   async pin(): Promise<Disposable> {
     const job = this.startJob('pin', {});
     try {
-      await this.session.planner.open(job, this.plan, this.columns);
+      if (!this.session.cluster) await this.session.planner.open(job, this.plan, this.columns);
       return job;
     } catch (error) {
       job[Symbol.dispose]();
@@ -279,7 +286,8 @@ export class DataFrame {
   /** The number of rows. */
   async count(options: ActionOptions = {}): Promise<number> {
     using job = this.startJob('count', options);
-    return totalOf(await this.session.planner.countRows(job, this.plan));
+    const { planner, cluster } = this.session;
+    return cluster ? await cluster.count(this.plan, job.signal) : totalOf(await planner.countRows(job, this.plan));
   }
 
   /** The rows, as plain objects. */
@@ -306,7 +314,7 @@ export class DataFrame {
 
   /** The rows, a partition at a time. Each batch is the caller's own copy. */
   batches(options: ActionOptions = {}): AsyncGenerator<Batch> {
-    return this.partitions().stream(options);
+    return this.#batchesOf(this.columns, options);
   }
 
   /** The rows, as an Arrow table of the caller's own. */
@@ -326,7 +334,7 @@ export class DataFrame {
 
   /** Prints the plan, with the last step first. */
   explain(): void {
-    print(explainPlan(this.plan, (plan) => this.#session?.planner.cache.isCached(plan) ?? false));
+    print(explainPlan(this.plan, (plan) => this.#cache?.isCached(plan) ?? false));
   }
 
   /** The columns and their types. */
@@ -364,8 +372,20 @@ export class DataFrame {
     throw new SessionError(`The two sides of ${method} belong to different sessions. Read both in one.`);
   }
 
+  get #cache(): Pick<Cluster, 'isCached' | 'unpersist'> | undefined {
+    return this.#session?.cluster ?? this.#session?.planner.cache;
+  }
+
+  #batchesOf(columns: readonly string[], options: ActionOptions): AsyncGenerator<Batch> {
+    const { cluster } = this.session;
+    if (!cluster) return this.#partitionsOf(columns).stream(options);
+    using job = this.startJob('An action', options);
+    return cluster.batches(this.plan, columns, job.signal);
+  }
+
   #partitionsOf(columns: readonly string[]): Dataset<Batch> {
-    const { scheduler, planner } = this.session;
+    const { scheduler, planner, cluster } = this.session;
+    if (cluster) throw cluster.refuseTasks();
     return new Dataset(scheduler, async (job) => (await planner.open(job, this.plan, columns)).work, this.signal);
   }
 }

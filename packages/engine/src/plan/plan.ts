@@ -121,6 +121,8 @@ export interface View {
 /** The result of a query on some views. */
 export interface SqlPlan extends Node<'sql'> {
   readonly text: string;
+  /** DuckDB's syntax tree of the text, as JSON. */
+  readonly tree: string;
   readonly params: SqlParams;
   readonly views: readonly View[];
   readonly timeZone: string;

@@ -3,6 +3,7 @@ import { ParamError } from '@kindling/linalg';
 import { memoryLimitOf } from '../memory/sizes.js';
 import { checkOptionNames, checkWholeNumber, quote } from '../messages.js';
 import type { SessionLogger } from '../scheduler/executor-pool.js';
+import { isClusterUrl } from './cluster.js';
 import { loggerOf, type LogLevel } from './logger.js';
 
 const MAX_WORKERS = 1024;
@@ -23,7 +24,7 @@ export interface SessionOptions {
   readonly logger?: SessionLogger;
   /** The level of the logs on stderr. The default is `'warn'`. */
   readonly logLevel?: LogLevel;
-  /** Where jobs run: `'local'`, or Spark's `'local[4]'` for four workers. */
+  /** Where jobs run: `'local'`, `'local[4]'` for four workers, or a Spark Connect server, as in `'sc://host:15002'`. */
   readonly master?: string;
   /** A smaller arena, so that tests cross arenas with little data. @internal */
   readonly arenaBytes?: number;
@@ -41,7 +42,16 @@ export interface Settings {
 
 function workersOf({ workers, master = 'local' }: SessionOptions): number {
   const local = /^local(?:\[(?:(\d+)|\*)\])?$/.exec(master);
-  if (!local) throw new ParamError(`master must be "local" or as in "local[4]", not ${quote(master)}.`);
+  if (!local) {
+    if (isClusterUrl(master)) return 1;
+    // What follows the host of a mistyped URL may be a token.
+    const shown = quote(
+      String(master)
+        .replace(/\/\/.*@/s, '//')
+        .replace(/[;?=].*/s, ''),
+    );
+    throw new ParamError(`master must be "local", or as in "local[4]" or "sc://host:15002", not ${shown}.`);
+  }
   const count = workers ?? (local[1] ? Number(local[1]) : availableParallelism());
   checkWholeNumber('workers', count, 1);
   if (count > MAX_WORKERS)

@@ -21,6 +21,7 @@ import { Catalog } from '../sql/catalog.js';
 import { sqlPlan } from '../sql/sql-plan.js';
 import type { Field } from '../types/data-type.js';
 import { parseSchema, type SchemaLike } from '../types/parse-type.js';
+import { connectCluster, isClusterUrl, type Cluster } from './cluster.js';
 import { settingsOf, type SessionOptions, type Settings } from './options.js';
 import { rowsSource } from './rows-source.js';
 
@@ -38,6 +39,8 @@ export class Session implements AsyncDisposable {
   readonly scheduler: Scheduler;
   /** @internal */
   readonly planner: Planner;
+  /** Where jobs run, unless that is here. @internal */
+  cluster: Cluster | undefined;
 
   private constructor(settings: Settings, scheduler: Scheduler) {
     this.workers = settings.workers;
@@ -50,7 +53,15 @@ export class Session implements AsyncDisposable {
 
   /** Starts a session. */
   static async create(options: SessionOptions = {}): Promise<Session> {
-    return Session.#start(options);
+    const session = Session.#start(options);
+    if (!isClusterUrl(options.master)) return session;
+    try {
+      session.cluster = await connectCluster(options.master, session);
+      return session;
+    } catch (error) {
+      await session.close();
+      throw error;
+    }
   }
 
   /**
@@ -125,6 +136,7 @@ export class Session implements AsyncDisposable {
 
   /** A dataset with one partition for each item. */
   parallelize<Item>(items: readonly Item[]): Dataset<Item> {
+    if (this.cluster) throw this.cluster.refuseTasks();
     return Dataset.ofItems(this.scheduler, items);
   }
 
@@ -161,9 +173,9 @@ export class Session implements AsyncDisposable {
   }
 
   /** Fails any running job, ends the executors, and frees all memory. Models stay usable. */
-  close(): Promise<void> {
+  async close(): Promise<void> {
     Session.#open.delete(this);
-    return this.scheduler.close();
+    await Promise.all([this.scheduler.close(), this.cluster?.close()]);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

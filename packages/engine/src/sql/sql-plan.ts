@@ -51,7 +51,7 @@ export function sqlPlan(
   const { fields, used, tree } = askThread('analyse', { text, params, views, viewNames, timeZone });
   const sources = named.flatMap(({ plan }, i) => (used[i] ? plan.fields : []));
   const read = named.map(({ name, plan }, i) => ({ name, plan, used: used[i] }));
-  return { kind: 'sql', fields: withMetadata(fields, tree, sources), text, params, timeZone, views: read };
+  return { kind: 'sql', fields: withMetadata(fields, tree, sources), text, tree, params, timeZone, views: read };
 }
 
 /** Runs a query that has one view on a batch of the columns that it uses, while the caller waits. */

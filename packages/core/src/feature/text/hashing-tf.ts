@@ -96,6 +96,11 @@ export class HashingTF extends Transformer<typeof PARAMS> {
   }
 
   /** @internal */
+  override clusterObstacles(): string[] {
+    return this.#asSpark2 ? ["Spark 2's hash"] : [];
+  }
+
+  /** @internal */
   protected override blank(extra: ParamMap): this {
     const copy = super.blank(extra);
     copy.#asSpark2 = this.#asSpark2;

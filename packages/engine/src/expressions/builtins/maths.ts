@@ -97,6 +97,9 @@ function rounding(halfEven: boolean): Builtin {
   });
 }
 
+/** The streams of a seed that `rand` and `randn` draw from. */
+export const RANDOM_STREAMS = { rand: 0x72616e64, randn: 0x726e646e } as const;
+
 function random(draw: 'uniform' | 'normal', stream: number): Builtin {
   return {
     takes: 'a seed, which is a whole number',
@@ -136,6 +139,6 @@ export const MATHS: Builtins = {
   round: rounding(false),
   bround: rounding(true),
   // Streams of their own keep these independent of a split or a sample with the same seed.
-  rand: random('uniform', 0x72616e64),
-  randn: random('normal', 0x726e646e),
+  rand: random('uniform', RANDOM_STREAMS.rand),
+  randn: random('normal', RANDOM_STREAMS.randn),
 };

@@ -3,6 +3,7 @@
 /** The character between a number's whole part and its fraction. */
 export type DecimalMark = '.' | ',';
 
+/** Trimmed cells that stand for no value. Java reads the pattern in the same way. */
 export const MISSING =
   /^(|na|n\/a|n\.a\.|<na>|nat|null|nil|none|\\n|\?|-{1,2}|[.–—]|#n\/a|#div\/0!|#value!|#ref!|#num!|#null!|#name\?)$/i;
 const NOT_FINITE = /^([+-]?)(?:(nan)|inf|infinity|∞)$/i;

@@ -26,6 +26,8 @@ export type Destination = string | NodeJS.WritableStream;
 export interface Rows {
   readonly schema: Schema;
   batches(columns: readonly string[], signal?: AbortSignal): AsyncIterable<Batch>;
+  /** Present when a path is a cluster's, which then does the writing. */
+  readonly writeElsewhere?: (path: string, options: WriteOptions & { readonly format: FileFormat }) => Promise<void>;
 }
 
 type Chunks = AsyncIterable<string | Uint8Array>;
@@ -92,7 +94,7 @@ function formatFor(name: string, options: WriteOptions): FileFormat {
 
 /** Writes rows in the format that the options give, or that the path's extension stands for. */
 export async function writeFile(
-  { schema, batches }: Rows,
+  { schema, batches, writeElsewhere }: Rows,
   destination: Destination,
   options: WriteOptions,
 ): Promise<void> {
@@ -103,6 +105,7 @@ export async function writeFile(
   const name = path ?? '';
   const format = formatFor(name, options);
   if (schema.fields.length === 0) throw new SchemaError('A DataFrame with no columns cannot be written.');
+  if (path && writeElsewhere) return writeElsewhere(path, { ...options, format });
   const { signal, overwrite, compression, labelCol = 'label', featuresCol = 'features' } = options;
   const rows = (): AsyncIterable<Batch> =>
     batches(format === 'libsvm' ? [labelCol, featuresCol] : schema.names, signal);
