@@ -10,6 +10,7 @@ import { batchFromRows } from '../columns/from-values.js';
 import { stringReader } from '../columns/strings.js';
 import { sliceBatch } from '../columns/take.js';
 import { messageOf, throwIfAborted } from '../errors.js';
+import { GarbageWatch } from '../memory/garbage.js';
 import { quote } from '../messages.js';
 import type { Field } from '../types/data-type.js';
 import {
@@ -41,6 +42,8 @@ export interface ConnectionOptions {
   readonly signal?: AbortSignal;
   /** Uses a database that has one thread, so that sums and row order repeat exactly, and no access to files. */
   readonly sealed?: boolean;
+  /** The results hold lists or vectors, whose items DuckDB does not count when it decides how far to read ahead. */
+  readonly nested?: boolean;
   /** Makes the error to throw from DuckDB's own message. A ParamError by default. */
   readonly toError?: (message: string) => KindlingError;
 }
@@ -152,7 +155,8 @@ export class DuckConnection {
     const { sealed = false } = options;
     const connection = await duckdb().connect(await (databases[sealed ? 'sealed' : 'open'] ??= openDatabase(sealed)));
     const zone = sqlString(options.timeZone ?? 'UTC');
-    await duckdb().query(connection, `SET TimeZone = ${zone}; SET streaming_buffer_size = '16MB'`);
+    const buffer = options.nested ? '300KB' : '16MB';
+    await duckdb().query(connection, `SET TimeZone = ${zone}; SET streaming_buffer_size = '${buffer}'`);
     return new DuckConnection(connection, options);
   }
 
@@ -289,12 +293,14 @@ export class DuckConnection {
       this.#fetching = fetching.catch(() => {});
       return fetching;
     };
+    const garbage = new GarbageWatch();
     for (let next = fetch(); ;) {
       const chunk = await next;
       if (!chunk || api.data_chunk_get_size(chunk) === 0) break;
       next = fetch();
       yield chunk;
       api.data_chunk_reset(chunk);
+      garbage.step();
     }
     if (api.result_return_type(result) === api.ResultType.INVALID) await fail();
   }

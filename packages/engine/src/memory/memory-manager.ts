@@ -3,6 +3,7 @@ import { alignUp, FIRST_USABLE_BYTE, KERNEL_MEMORY_BYTES, KernelMemory, MemoryEr
 import { SessionError } from '../errors.js';
 import { ANY_ARENA, readSpilled, SPILLED, type Block } from './block.js';
 import { FreeList } from './free-list.js';
+import { promptCollection } from './garbage.js';
 import { formatBytes } from './sizes.js';
 import { SpillFile } from './spill-file.js';
 
@@ -14,7 +15,6 @@ const MIN_TASK_BYTES = 128 * 2 ** 20;
 const FILL_FOR_DATA = 0.7;
 const FILL_FOR_RESULTS = 0.85;
 const MIN_BYTES_TO_COLLECT = 8 * 2 ** 20;
-const PROMPT_BYTES = 256 * 2 ** 20;
 
 /** A block on the driver's books. It moves to disk only while it is spillable and no stage has it pinned. */
 export interface HeldBlock extends Block {
@@ -40,14 +40,6 @@ export interface MemoryUsage {
 interface Arena {
   readonly memory: KernelMemory;
   readonly space: FreeList;
-}
-
-/**
- * An arena is unmapped when the garbage collector finds it, but V8 does not count shared memory as a reason to look.
- * It does count a plain buffer, which costs nothing while it is untouched.
- */
-function promptCollection(bytes: number): void {
-  if (bytes >= MIN_BYTES_TO_COLLECT) Buffer.allocUnsafeSlow(PROMPT_BYTES);
 }
 
 /** A session's arenas, and the reference-counted blocks in them. */
@@ -170,7 +162,7 @@ export class MemoryManager {
     this.#blocks.clear();
     this.#used = 0;
     this.#spill.close();
-    promptCollection(this.#peak);
+    if (this.#peak >= MIN_BYTES_TO_COLLECT) promptCollection();
   }
 
   #vacate(block: HeldBlock): void {
@@ -185,13 +177,17 @@ export class MemoryManager {
   }
 
   #place(bytes: number, purpose: Purpose, preferred: number): [arena: number, offset: number] {
-    const tooLarge = (): MemoryError =>
-      new MemoryError(`${formatBytes(bytes)} in one piece does not fit in a 4 GiB arena. Use more partitions.`);
-    if (bytes > this.#arenaBytes - FIRST_USABLE_BYTE) throw tooLarge();
+    if (bytes > this.#arenaBytes - FIRST_USABLE_BYTE) {
+      throw new MemoryError(`${formatBytes(bytes)} in one piece does not fit in a 4 GiB arena. Use more partitions.`);
+    }
     if (preferred >= 0) {
       const offset = this.#take(preferred, bytes, purpose === 'scratch' ? 1 : FILL_FOR_RESULTS);
       if (offset !== undefined) return [preferred, offset];
-      if (purpose === 'scratch') throw tooLarge();
+      if (purpose === 'scratch') {
+        throw new MemoryError(
+          `A task needs ${formatBytes(bytes)} more beside its partition, whose arena is full. Use more partitions.`,
+        );
+      }
     }
     for (let arena = 0; ; arena++) {
       const offset = this.#take(arena, bytes, FILL_FOR_DATA);

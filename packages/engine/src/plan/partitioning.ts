@@ -50,7 +50,7 @@ export function countsOf(batches: PartitionSet): number[] {
 /** A new partition: rows `start` to `end` of its group of old ones. */
 type Cut = readonly [start: number, end: number];
 
-const joinCut = defineTask(import.meta.url, 'repartition', (group: Batch[], cuts: Cut[], { partition }) => {
+const joinCut = defineTask(import.meta.url, 'repartition', (group: Batch[], cuts: Cut[], { partition, workspace }) => {
   let [start, end] = cuts[partition];
   const pieces = group.map((batch) => {
     const piece = sliceBatch(batch, Math.max(0, start), Math.min(end, batch.numRows));
@@ -58,7 +58,7 @@ const joinCut = defineTask(import.meta.url, 'repartition', (group: Batch[], cuts
     end -= batch.numRows;
     return piece;
   });
-  return pieces.length === 1 ? pieces[0] : concatBatches(pieces);
+  return pieces.length === 1 ? pieces[0] : concatBatches(pieces, workspace().output);
 });
 
 /** The leading rows of `batches`, in order, as partitions of these sizes. The caller disposes of them. */

@@ -58,7 +58,8 @@ export async function readParquet(files: readonly InputFile[], { timeZone, signa
   async function* scan(some: readonly InputFile[], request: ScanRequest): AsyncGenerator<Batch> {
     for (const file of some) await checkUnchanged(file);
     const selected = request.columns.map(sqlName).join(', ') || 'true';
-    const connection = await DuckConnection.open({ timeZone: zone, signal: request.signal, toError });
+    const nested = request.columns.some((name) => types.get(name) === 'vector' || typeof types.get(name) === 'object');
+    const connection = await DuckConnection.open({ nested, timeZone: zone, signal: request.signal, toError });
     try {
       const result = await connection.query(
         `SELECT ${selected} FROM ${parquetTable(some.map((file) => stored.get(file)!.path))}`,
