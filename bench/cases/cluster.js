@@ -90,8 +90,13 @@ export default ({ scale }) => [
     contenders: { kindling: async ({ folder, session, cores }) => contender(await session(), folder, cores), spark },
     runs: 2,
     targets: [
-      { name: 'cluster cores that match a local session, row for row', value: coresToMatch, atLeast: 0 },
-      { name: 'rows from which twice those cores win', value: rowsToMatch, atLeast: 0 },
+      {
+        name: 'cluster cores that match a local session, row for row',
+        against: 'spark',
+        value: coresToMatch,
+        atLeast: 0,
+      },
+      { name: 'rows from which twice those cores win', against: 'spark', value: rowsToMatch, atLeast: 0 },
     ],
   },
 ];

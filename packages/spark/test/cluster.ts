@@ -17,6 +17,7 @@ export interface Fixture {
   agree(make: (session: Session) => DataFrame | Promise<DataFrame>, tolerance?: number): Promise<void>;
 }
 
+const SMALL_MODELS = { 'spark.connect.session.connectML.mlCache.memoryControl.maxModelSize': '1m' };
 const OPTIONS: SessionOptions = { timeZone: 'Asia/Kolkata', logLevel: 'error' };
 
 /** Starts the cluster before the file's tests, and stops it after them. */
@@ -29,7 +30,7 @@ export function useCluster(): Fixture {
     },
   } as Fixture;
   beforeAll(async () => {
-    fixture.cluster = await startCluster({ token: TOKEN });
+    fixture.cluster = await startCluster({ token: TOKEN, settings: SMALL_MODELS });
     fixture.master = `${fixture.cluster.url}/;token=${TOKEN}`;
     fixture.local = await Session.create({ ...OPTIONS, workers: 1 });
     fixture.remote = await Session.create({ ...OPTIONS, master: fixture.master });

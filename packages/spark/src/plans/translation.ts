@@ -16,7 +16,7 @@ import { alias, call, column, filter, limit, project, select } from './build.js'
 import { literal, translateExpression } from './expressions.js';
 import { translateDistinct, translateGroups, translateSort } from './grouping.js';
 import { Positions, type Rows } from './positions.js';
-import { sparkMetadata } from './types.js';
+import { cast, sparkMetadata } from './types.js';
 
 /** Something that the server must be given before a relation can name it. */
 export type Supply = (signal: AbortSignal | undefined) => Promise<Message>;
@@ -25,6 +25,8 @@ export type Supply = (signal: AbortSignal | undefined) => Promise<Message>;
 export interface StageStep {
   readonly input: Plan;
   readonly keepsOrder: boolean;
+  /** Input columns whose type Spark changes, and a local session does not. */
+  readonly retyped: readonly string[];
   /** Gives the stage's part of a `transform` message. */
   readonly supply: Supply;
 }
@@ -99,14 +101,7 @@ export class Translation {
     const kept = this.#known.kept(plan);
     if (kept) return kept;
     const stage = this.#known.stage(plan);
-    if (stage) {
-      const { relation, isOrdered } = this.#translate(stage.input);
-      this.hasStages = true;
-      return {
-        relation: { ml: { transform: this.#later(stage.supply, { input: relation }) } },
-        isOrdered: isOrdered && stage.keepsOrder,
-      };
-    }
+    if (stage) return this.#stage(plan, stage);
     switch (plan.kind) {
       case 'source': {
         const found = this.#known.source(plan.source);
@@ -164,6 +159,19 @@ export class Translation {
         return { relation: project(input, columns), isOrdered };
       }
     }
+  }
+
+  #stage({ fields }: Plan, { input, keepsOrder, retyped, supply }: StageStep): Rows {
+    const rows = this.#translate(input);
+    this.hasStages = true;
+    const relation = { ml: { transform: this.#later(supply, { input: rows.relation }) } };
+    const columns = fields.map(({ name, type, metadata = {} }) =>
+      retyped.includes(name) ? alias(cast(column(name), type), name, sparkMetadata(metadata)) : column(name),
+    );
+    return {
+      relation: retyped.length > 0 ? project(relation, columns) : relation,
+      isOrdered: rows.isOrdered && keepsOrder,
+    };
   }
 
   #inOrder(plan: Plan): Rows {

@@ -113,7 +113,9 @@ export class SparkStages implements StageBackend {
       stage instanceof Model
         ? { model: await this.#handleOf(stage, signal), params }
         : { operator: operatorOf(stage), params };
-    this.#plans.addStage(local.plan, { input: df.plan, keepsOrder: !(stage instanceof ALSModel), supply });
+    // Spark's ALS joins the rows to its factors, on ids that it makes integers.
+    const retyped = stage instanceof ALSModel ? [stage.params.userCol, stage.params.itemCol] : [];
+    this.#plans.addStage(local.plan, { input: df.plan, keepsOrder: !(stage instanceof ALSModel), retyped, supply });
     return local;
   }
 

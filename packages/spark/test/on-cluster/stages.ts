@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import * as ml from 'kindling-ml';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { temporaryFolder } from '../../../../test/support/index.js';
 import { featureCases } from '../../../core/test/feature/cases.js';
 import { expectSame } from '../../../core/test/support/contract.js';
@@ -34,6 +34,9 @@ const LEARNERS: Record<string, [make: () => ml.PipelineStage, tolerance?: number
   DecisionTreeClassifier: [() => new ml.DecisionTreeClassifier({ maxDepth: 3 }), 1e-9],
   RandomForestClassifier: [() => new ml.RandomForestClassifier({ numTrees: 3, seed: 2n ** 60n + 1n })],
   GBTRegressor: [() => new ml.GBTRegressor({ maxIter: 2, maxDepth: 2 }), 1e-9],
+  KMeans: [() => new ml.KMeans({ k: 3, maxIter: 2 })],
+  NaiveBayes: [() => new ml.NaiveBayes({ modelType: 'gaussian' }), 1e-9],
+  PCA: [() => new ml.PCA({ k: 2, inputCol: 'features', outputCol: 'components' })],
   ALS: [() => new ml.ALS({ rank: 2, maxIter: 2, numUserBlocks: 2, numItemBlocks: 2, seed: 1 })],
 };
 
@@ -107,6 +110,16 @@ export function stageTests(fixture: Fixture): void {
     tuner.set({ foldCol: '' });
     const [shrunk, free] = (await fit(fixture.remote)).avgMetrics;
     expect(free).toBeLessThan(shrunk);
+  });
+
+  it("shows Spark's warning when it stops a large forest early", async () => {
+    const logger = { debug: vi.fn(), info: vi.fn(), warn: vi.fn(), error: vi.fn() };
+    await using session = await ml.Session.create({ master: fixture.master, logger });
+    const forest = new ml.RandomForestRegressor({ labelCol: 'rating', numTrees: 50, maxDepth: 12 });
+    await forest.fit(
+      session.fromRows(POINTS.map(({ x, y, rating }) => ({ rating, features: ml.Vectors.dense([x, y]) }))),
+    );
+    expect(logger.warn.mock.calls).toEqual([[expect.stringMatching(/^Spark warns: .*(size|early)/)]]);
   });
 
   it('keeps models in the staging folder only until the session closes', async () => {
