@@ -137,11 +137,18 @@ it('draws features for each node of a forest that subtracts histograms', async (
 it('bins values of any spread by the thresholds that it reports', async () => {
   const value = fc.oneof(fc.double(), fc.double({ min: -1, max: 1 }), fc.integer({ min: -9, max: 9 }));
   const usual = fc.integer({ min: -300, max: 300 }).map((step) => step / 7);
-  const columns = fc.oneof(...[value, usual].map((each) => fc.array(each, { minLength: 1, maxLength: 700, size: 'max' })));
+  const columns = fc.oneof(
+    ...[value, usual].map((each) => fc.array(each, { minLength: 1, maxLength: 700, size: 'max' })),
+  );
   const property = fc.asyncProperty(columns, fc.constantFrom(2, 32, 256, 600), async (values, maxBins) => {
     const df = await frameOf(values.map((x, i) => ({ features: Vectors.dense([x]), label: i % 3 })));
     const [tree] = (await learner('DecisionTreeRegressor', { maxBins, maxDepth: 12 }).fit(df)).data.trees;
-    expect([...tree.rawCount]).toEqual(rowsByNode(tree, values.map((x) => [x])).map(({ length }) => length));
+    expect([...tree.rawCount]).toEqual(
+      rowsByNode(
+        tree,
+        values.map((x) => [x]),
+      ).map(({ length }) => length),
+    );
   });
   await fc.assert(property, { seed: 1, numRuns: 25 });
 });
@@ -215,7 +222,8 @@ it('gives the same bits for any workers, partitions and arenas, and when executo
     const expected = (await estimator.fit(await frameOf(rows))).data.trees;
     let [numStages, kills] = [0, 0];
     const kill = (): void => {
-      if (++numStages % 7 === 0 && kills < 2)
+      // An executor that is still starting cannot be killed, so each stage tries until one is.
+      if (++numStages >= 7 * (kills + 1) && kills < 2)
         setImmediate(() => (kills += Number(session.killExecutor(numStages % 3))));
     };
     session.on('stageStart', kill);

@@ -6,6 +6,9 @@ import { EMPTY_HESSIAN, Sweep } from './sweep.js';
 
 /** Second-order boosting shrinks a category's step towards its node's, as if by this much more hessian. */
 const CATEGORY_SMOOTHING = 10;
+/** Among many categories, those under a few times minChildWeight are too rare to rank: their order would fit noise. */
+const MANY_CATEGORIES = 32;
+const RARE_FACTOR = 10;
 
 /** Finds a node's best split in its histogram: `start`, then `tryFeature` in ascending order, then `best`. */
 export class SplitSearch {
@@ -90,7 +93,8 @@ export class SplitSearch {
     const order = this.#order;
     // Spark's cuts by count may fall among categories of no weight, but those come last and gain nothing.
     const count = this.#listFilled(cells, first, numValues + Number(missing), 0);
-    for (let i = 0; i < count; i++) this.#keys[order[i]] = this.#key(cells, first + order[i] * this.#criterion.width);
+    for (let i = 0; i < count; i++)
+      this.#keys[order[i]] = this.#key(cells, first + order[i] * this.#criterion.width, count);
     this.#sortOrder(count);
     const found = this.#sweep.prefixes(cells, first, order, count, 0);
     if (found < 0) return;
@@ -111,11 +115,12 @@ export class SplitSearch {
     this.#rule = { place, bin: 0, categories: new Uint16Array(left), missingLeft };
   }
 
-  /** What categories are ordered by. */
-  #key(cells: Float64Array, at: number): number {
+  /** What each of a node's `count` categories is ordered by. */
+  #key(cells: Float64Array, at: number, count: number): number {
     const criterion = this.#criterion;
     const weight = weightOf(criterion, cells, at);
     if (criterion.kind === 'newton') {
+      if (count > MANY_CATEGORIES && weight < RARE_FACTOR * criterion.minHessian) return 0;
       return (cells[at] - (weight * this.#sums[0]) / this.#sums[1]) / (weight + CATEGORY_SMOOTHING);
     }
     if (weight === 0) return Number.MAX_VALUE;
