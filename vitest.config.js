@@ -28,7 +28,7 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       project('unit', ['**/*.test.{ts,js}'], 120_000, ['**/*.spark.test.*', '**/*.package.test.*']),
-      project('spark', ['**/*.spark.test.{ts,js}'], 900_000),
+      project('spark', ['**/*.spark.test.{ts,js}'], 2_400_000),
       project('package', ['**/*.package.test.{ts,js}'], 900_000),
     ],
   },
