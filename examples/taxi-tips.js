@@ -3,7 +3,21 @@
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { BinaryClassificationEvaluator, col, createReport, date_format, hour, LogisticRegression, OneHotEncoder, Pipeline, RFormula, Session, StringIndexer, unix_timestamp, when } from 'kindling-ml';
+import {
+  BinaryClassificationEvaluator,
+  col,
+  createReport,
+  date_format,
+  hour,
+  LogisticRegression,
+  OneHotEncoder,
+  Pipeline,
+  RFormula,
+  Session,
+  StringIndexer,
+  unix_timestamp,
+  when,
+} from 'kindling-ml';
 
 /** Rides in which most who pay by card tip, and cash tips go unrecorded. */
 function madeUpTrips() {
@@ -30,7 +44,15 @@ const source = file ? await session.read.file(file) : session.fromRows(madeUpTri
 
 // The commission's own files spell these columns in another way.
 const NAMES = {
-  tpep_pickup_datetime: 'tpepPickupDateTime', tpep_dropoff_datetime: 'tpepDropoffDateTime', passenger_count: 'passengerCount', trip_distance: 'tripDistance', RatecodeID: 'rateCodeId', payment_type: 'paymentType', fare_amount: 'fareAmount', tip_amount: 'tipAmount' };
+  tpep_pickup_datetime: 'tpepPickupDateTime',
+  tpep_dropoff_datetime: 'tpepDropoffDateTime',
+  passenger_count: 'passengerCount',
+  trip_distance: 'tripDistance',
+  RatecodeID: 'rateCodeId',
+  payment_type: 'paymentType',
+  fare_amount: 'fareAmount',
+  tip_amount: 'tipAmount',
+};
 const all = source.select(source.columns.map((name) => col(name).alias(NAMES[name] ?? name)));
 
 const [pickup, pickupHour] = [col('tpepPickupDateTime'), col('pickupHour')];

@@ -7,22 +7,42 @@ import { root } from '../scripts/paths.js';
 import { sparkFixture } from './support/spark.js';
 
 const read = (path) => readFileSync(join(root, path), 'utf8');
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
+const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 
 test('the reference is current: npm run reference rewrites it', () => {
   expect(read('docs/reference.md')).toBe(referencePage());
 });
 
 test("the table of classes covers Spark's, and says truly which are here", () => {
-  const rows = read('docs/spark-classes.md').split('\n').map((line) => line.split('|').map((cell) => cell.trim()));
-  const listed = rows.flatMap(([, name, classes = '', has]) => [...classes.matchAll(/`(\w+)`/g)].map(([, one]) => [name, one, has]));
-  const theirs = Object.entries(sparkFixture('class-names').packages).flatMap(([name, classes]) => classes.map((one) => `${name}.${one}`));
-  expect(listed.filter(([name]) => name !== '').map(([name, one]) => `${name}.${one}`).toSorted()).toEqual(theirs.toSorted());
+  const rows = read('docs/spark-classes.md')
+    .split('\n')
+    .map((line) => line.split('|').map((cell) => cell.trim()));
+  const listed = rows.flatMap(([, name, classes = '', has]) =>
+    [...classes.matchAll(/`(\w+)`/g)].map(([, one]) => [name, one, has]),
+  );
+  const theirs = Object.entries(sparkFixture('class-names').packages).flatMap(([name, classes]) =>
+    classes.map((one) => `${name}.${one}`),
+  );
+  expect(
+    listed
+      .filter(([name]) => name !== '')
+      .map(([name, one]) => `${name}.${one}`)
+      .toSorted(),
+  ).toEqual(theirs.toSorted());
   expect(listed.filter(([, one, has]) => one in kindling !== (has === 'Yes'))).toEqual([]);
 });
 
 test.each(pages)('the links of %s lead somewhere', (page) => {
-  const anchorOf = (heading) => heading.toLowerCase().replaceAll(/[^\w -]/g, '').replaceAll(' ', '-');
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replaceAll(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
   const broken = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)].filter(([, path, anchor]) => {
     const target = path ? join(dirname(page), path) : page;
     if (!existsSync(join(root, target))) return true;

@@ -34,7 +34,10 @@ Session.create().then(async (session) => console.log(await (await session.read.c
 const sources = {
   'a tarball': () => {
     run(root, 'npm', 'pack', '--pack-destination', folder);
-    return join(folder, readdirSync(folder).find((name) => name.endsWith('.tgz')));
+    return join(
+      folder,
+      readdirSync(folder).find((name) => name.endsWith('.tgz')),
+    );
   },
   'a git URL': () => `git+${pathToFileURL(root).href}#${run(root, 'git', 'rev-parse', 'HEAD').trim()}`,
 };

@@ -40,8 +40,11 @@ describe.each(learners.map((learner) => [learner.constructor.name, learner]))('%
     let numHit = 0;
     for (let seed = 0; numHit < NUM_SEEDS; seed++) {
       const random = new PositionalRandom(seed);
-      const doomed = Array.from({ length: KILLS_PER_FIT }, (__, kill) => Math.floor(random.uniform(kill) * undisturbed.stages));
-      const killSoon = (stage) => setTimeout(() => session.killExecutor(random.bits(100 + stage) >>> 1), 3 * random.uniform(1000 + stage));
+      const doomed = Array.from({ length: KILLS_PER_FIT }, (__, kill) =>
+        Math.floor(random.uniform(kill) * undisturbed.stages),
+      );
+      const killSoon = (stage) =>
+        setTimeout(() => session.killExecutor(random.bits(100 + stage) >>> 1), 3 * random.uniform(1000 + stage));
       const { predictions, losses } = await fitWatched(learner, (stage) => doomed.includes(stage) && killSoon(stage));
       expect(predictions === undisturbed.predictions, `seed ${seed}`).toBe(true);
       // A fit counts only if a kill struck an executor that was at work.

@@ -8,7 +8,10 @@ const PARTITIONS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 
 function sweeping(name, file, learnerName, options) {
   return async ({ folder, cores, quick }) => {
-    const [library, { sweep, sweepPage, sweepTable }] = [await import('kindling-ml'), await import('../../dist/cli.js')];
+    const [library, { sweep, sweepPage, sweepTable }] = [
+      await import('kindling-ml'),
+      await import('../../dist/cli.js'),
+    ];
     const learner = new library[learnerName](options);
     const prepare = async (session, aggregationDepth) => {
       const rows = await (await session.read.parquet(join(folder, file))).cache();
@@ -30,21 +33,46 @@ function sweeping(name, file, learnerName, options) {
   };
 }
 
-const figure = (name, valueOf, bounds) => ({ name, value: ({ kindling }) => valueOf(kindling.details.points), ...bounds });
+const figure = (name, valueOf, bounds) => ({
+  name,
+  value: ({ kindling }) => valueOf(kindling.details.points),
+  ...bounds,
+});
 const least = (points, key) => Math.min(...points.map((point) => point[key]));
 const usual = (points) => points.findLast((point) => point.varied === 'workers');
 
 const TARGETS = [
   figure('all workers over one', (points) => usual(points).speedUp, { atLeast: 1.8 }),
-  figure('time at 64 partitions over the best', (points) => points.find((point) => point.partitions === 64).seconds / least(points, 'seconds'), { atMost: 1.1 }),
+  figure(
+    'time at 64 partitions over the best',
+    (points) => points.find((point) => point.partitions === 64).seconds / least(points, 'seconds'),
+    { atMost: 1.1 },
+  ),
   figure('time at the default partitions over the best', (points) => usual(points).seconds / least(points, 'seconds')),
-  figure('projected speed-up on 64 cores, not measured', (points) => points[0].seconds / least(points.slice(1), 'projectedSeconds')),
+  figure(
+    'projected speed-up on 64 cores, not measured',
+    (points) => points[0].seconds / least(points.slice(1), 'projectedSeconds'),
+  ),
 ];
 
 const STUDIES = [
-  ['logistic', 'linear', 'logistic-dense', 'data.parquet', 'LogisticRegression', { regParam: 1e-3, maxIter: 20, tol: 0 }],
+  [
+    'logistic',
+    'linear',
+    'logistic-dense',
+    'data.parquet',
+    'LogisticRegression',
+    { regParam: 1e-3, maxIter: 20, tol: 0 },
+  ],
   ['als', 'recommendation', 'als-rank-10', 'train.parquet', 'ALS', { maxIter: 3 }],
-  ['trees', 'trees', 'boosting-dense', 'data.parquet', 'GBTClassifier', { maxIter: 10, maxDepth: 6, maxBins: 255, secondOrder: true }],
+  [
+    'trees',
+    'trees',
+    'boosting-dense',
+    'data.parquet',
+    'GBTClassifier',
+    { maxIter: 10, maxDepth: 6, maxBins: 255, secondOrder: true },
+  ],
 ];
 
 export default (settings) =>

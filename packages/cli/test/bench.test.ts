@@ -30,7 +30,12 @@ it("sweeps a job file, and writes none of the job's outputs", async () => {
   const stages = [{ RFormula: { formula: 'left ~ plan + spend' } }, { LogisticRegression: { maxIter: 3 } }];
   write('job.json', JSON.stringify({ source: { path: 'customers.csv' }, stages, outputs: { model: 'model' } }));
   const points = await json('bench job.json --try-partitions 6 --try-depths 2,3 --runs 1 --report sweep.html');
-  expect(points).toMatchObject([{ workers: 1, speedUp: 1 }, { partitions: 6 }, { depth: 2 }, { partitions: 6, depth: 3 }]);
+  expect(points).toMatchObject([
+    { workers: 1, speedUp: 1 },
+    { partitions: 6 },
+    { depth: 2 },
+    { partitions: 6, depth: 3 },
+  ]);
   expect(points[1].tasks).toBeGreaterThan(3 * points[0].tasks);
   expect(readFileSync(join(folder, 'sweep.html'), 'utf8')).toContain('Time by depth');
   expect(existsSync(join(folder, 'model'))).toBe(false);
@@ -39,5 +44,8 @@ it("sweeps a job file, and writes none of the job's outputs", async () => {
 it('sweeps a module, whose depth it cannot set', async () => {
   write('job.mjs', `export default (session) => session.fromRows([{ x: 1 }, { x: 2 }]).filter('x > 1').count();`);
   expect(await json('bench job.mjs --try-partitions 2 --runs 1')).toMatchObject([{ workers: 1 }, { partitions: 2 }]);
-  expect(await run('bench job.mjs --try-depths 2')).toMatchObject({ status: 2, stderr: expect.stringMatching(/needs a job file/) });
+  expect(await run('bench job.mjs --try-depths 2')).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/needs a job file/),
+  });
 });

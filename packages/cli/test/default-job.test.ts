@@ -14,7 +14,13 @@ it('learns delays from the timetable, and not from the delay itself', async () =
   const flights = Array.from({ length: 6000 }, (_, i) => {
     const evening = i % 2 === 0;
     const delay = evening === (i % 5 === 0) ? 0 : 60;
-    return { date: new Date(Date.UTC(2001, 5, 1, evening ? 19 : 7)), delay, distance: 700, origin: 'ORD', destination: 'LGA' };
+    return {
+      date: new Date(Date.UTC(2001, 5, 1, evening ? 19 : 7)),
+      delay,
+      distance: 700,
+      origin: 'ORD',
+      destination: 'LGA',
+    };
   });
   const file = join(folder, 'flights.csv');
   writeFileSync(file, csvOf(flights));

@@ -16,7 +16,8 @@ const coefficientsOf = (model: ml.PipelineModel) => model.stages[2].coefficients
 /** Runs a fit until `stage` has done `iterations`, and gives the checkpoint that it leaves. */
 async function interrupted(estimator: ml.Estimator, stage = 'LogisticRegression', iterations = 4) {
   const [checkpoint, controller] = [freshCheckpoint(), new AbortController()];
-  const onProgress = (step: ml.FitProgress) => step.stage === stage && step.iteration >= iterations && controller.abort();
+  const onProgress = (step: ml.FitProgress) =>
+    step.stage === stage && step.iteration >= iterations && controller.abort();
   const fitting = estimator.fit(await frameOf(ROWS), { checkpoint, onProgress, signal: controller.signal });
   await expect(fitting).rejects.toThrow(ml.AbortError);
   return checkpoint;
@@ -37,7 +38,9 @@ describe('a checkpoint', () => {
 
   it('refuses other params, rows or partitions, unless the fit starts afresh', async () => {
     const [df, checkpoint] = [await frameOf(ROWS), await interrupted(textPipeline(ml))];
-    await expect(textPipeline(ml, { regParam: 0.5 }).fit(df, { checkpoint })).rejects.toThrow('with regParam 0.01, not 0.5');
+    await expect(textPipeline(ml, { regParam: 0.5 }).fit(df, { checkpoint })).rejects.toThrow(
+      'with regParam 0.01, not 0.5',
+    );
     const flipped = await frameOf(ROWS.map((row, i) => (i === 5 ? { ...row, label: 1 - row.label } : row)));
     for (const other of [flipped, df.repartition(2)]) {
       await expect(textPipeline(ml).fit(other, { checkpoint })).rejects.toThrow('on other rows');
@@ -49,13 +52,23 @@ describe('a checkpoint', () => {
   it('of a search refuses another grid, estimator or metric', async () => {
     const search = ({ grid = [0.1, 1], maxIter = 3, metricName = 'areaUnderROC' } = {}) => {
       const estimator = textPipeline(ml, { maxIter });
-      const estimatorParamMaps = new ml.ParamGridBuilder().addGrid(estimator.stages[2].getParam('regParam'), grid).build();
-      return new ml.CrossValidator({ estimator, estimatorParamMaps, evaluator: new ml.BinaryClassificationEvaluator({ metricName }) });
+      const estimatorParamMaps = new ml.ParamGridBuilder()
+        .addGrid(estimator.stages[2].getParam('regParam'), grid)
+        .build();
+      return new ml.CrossValidator({
+        estimator,
+        estimatorParamMaps,
+        evaluator: new ml.BinaryClassificationEvaluator({ metricName }),
+      });
     };
     const [df, checkpoint] = [await frameOf(ROWS), await interrupted(search(), 'CrossValidator', 3)];
-    await expect(search({ grid: [0.1, 2] }).fit(df, { checkpoint })).rejects.toThrow('another value of estimatorParamMaps');
+    await expect(search({ grid: [0.1, 2] }).fit(df, { checkpoint })).rejects.toThrow(
+      'another value of estimatorParamMaps',
+    );
     await expect(search({ maxIter: 4 }).fit(df, { checkpoint })).rejects.toThrow('another value of estimator.');
-    await expect(search({ metricName: 'areaUnderPR' }).fit(df, { checkpoint })).rejects.toThrow('another value of evaluator');
+    await expect(search({ metricName: 'areaUnderPR' }).fit(df, { checkpoint })).rejects.toThrow(
+      'another value of evaluator',
+    );
     expect((await search().fit(df, { checkpoint })).avgMetrics).toEqual((await search().fit(df)).avgMetrics);
   });
 

@@ -1,12 +1,26 @@
 import { parseJson, seedParam, stringifyJson, MATRIX, VECTOR, DOUBLE, LONG } from '@kindling/core';
 import fc from 'fast-check';
-import { HashingTF, Matrices, ParamError, ParamMap, Pipeline, StringIndexer, Tokenizer, VectorAssembler, Vectors } from 'kindling-ml';
+import {
+  HashingTF,
+  Matrices,
+  ParamError,
+  ParamMap,
+  Pipeline,
+  StringIndexer,
+  Tokenizer,
+  VectorAssembler,
+  Vectors,
+} from 'kindling-ml';
 import { describe, expect, it } from 'vitest';
 
 describe('params', () => {
   it('have defaults until they are set, and again once they are unset', () => {
     const stage = new HashingTF({ binary: true });
-    expect([stage.get('numFeatures'), stage.get('inputCol'), stage.get('outputCol')]).toEqual([262144, undefined, `${stage.uid}__output`]);
+    expect([stage.get('numFeatures'), stage.get('inputCol'), stage.get('outputCol')]).toEqual([
+      262144,
+      undefined,
+      `${stage.uid}__output`,
+    ]);
     expect(stage.set('numFeatures', 10).isSet('numFeatures')).toBe(true);
     expect(stage.set({ numFeatures: undefined }).get('numFeatures')).toBe(262144);
     expect(stage.get('binary')).toBe(true);
@@ -20,7 +34,10 @@ describe('params', () => {
     [() => new HashingTF({ numFeatures: '10' }), 'not "10"'],
     [() => new HashingTF({ binary: null }), 'must be true or false, not null'],
     [() => new HashingTF('words'), 'takes an object of params'],
-    [() => new StringIndexer({ handleInvalid: 'kep' }), 'one of "error", "skip", "keep", not "kep". Did you mean "keep"?'],
+    [
+      () => new StringIndexer({ handleInvalid: 'kep' }),
+      'one of "error", "skip", "keep", not "kep". Did you mean "keep"?',
+    ],
     [() => new VectorAssembler({ inputCols: 'a' }), 'must be a list'],
     [() => new Pipeline({ stages: [Tokenizer] }), 'each a transformer or an estimator'],
     [() => new ParamMap().put('numFeatures', 3), 'getParam'],
@@ -70,7 +87,9 @@ describe('a ParamMap', () => {
   it('reaches its own stage inside nested pipelines, and no other', () => {
     const pipeline = new Pipeline({ stages: [new HashingTF(), new Pipeline({ stages: [hashing] })] });
     const [other, inner] = pipeline.copy(new ParamMap([[size, 16]])).stages;
-    expect([other.get('numFeatures'), inner.stages[0].get('numFeatures'), hashing.get('numFeatures')]).toEqual([262144, 16, 8]);
+    expect([other.get('numFeatures'), inner.stages[0].get('numFeatures'), hashing.get('numFeatures')]).toEqual([
+      262144, 16, 8,
+    ]);
   });
 });
 
@@ -82,11 +101,16 @@ describe('saved JSON', () => {
 
   it('keeps every double, long and string', () => {
     fc.assert(
-      fc.property(fc.double(), fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), fc.string({ unit: 'binary' }), (double, long, text) => {
-        expect(throughJson(DOUBLE, double)).toBe(double);
-        expect(BigInt(throughJson(LONG, long))).toBe(long);
-        expect(parseJson(stringifyJson([`${text}" ${long}`]))).toEqual([`${text}" ${long}`]);
-      }),
+      fc.property(
+        fc.double(),
+        fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
+        fc.string({ unit: 'binary' }),
+        (double, long, text) => {
+          expect(throughJson(DOUBLE, double)).toBe(double);
+          expect(BigInt(throughJson(LONG, long))).toBe(long);
+          expect(parseJson(stringifyJson([`${text}" ${long}`]))).toEqual([`${text}" ${long}`]);
+        },
+      ),
       { seed: 1, numRuns: 300 },
     );
   });
@@ -94,6 +118,9 @@ describe('saved JSON', () => {
   it('keeps vectors and matrices', () => {
     expect(throughJson(VECTOR, Vectors.sparse(3, [1], [-Infinity])).toArray()).toEqual([0, -Infinity, 0]);
     const matrix = Matrices.dense(2, 2, [1, Infinity, 3, 4], true);
-    expect(throughJson(MATRIX, matrix).toRows()).toEqual([[1, Infinity], [3, 4]]);
+    expect(throughJson(MATRIX, matrix).toRows()).toEqual([
+      [1, Infinity],
+      [3, 4],
+    ]);
   });
 });

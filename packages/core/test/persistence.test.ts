@@ -1,9 +1,29 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { defineStage, param, seedParam, Transformer } from '@kindling/core';
-import { FileError, HashingTF, ModelError, Pipeline, PipelineModel, SparkCompatibilityError, Stage, StringIndexerModel, Tokenizer } from 'kindling-ml';
+import {
+  FileError,
+  HashingTF,
+  ModelError,
+  Pipeline,
+  PipelineModel,
+  SparkCompatibilityError,
+  Stage,
+  StringIndexerModel,
+  Tokenizer,
+} from 'kindling-ml';
 import { globSync } from 'tinyglobby';
 import { describe, expect, it } from 'vitest';
 import { temporaryFolder } from '../../../test/support/index.js';
@@ -32,7 +52,11 @@ class Probe extends Transformer {
         seed: seedParam('test.Probe'),
         rate: param.double('A double.', { default: 1 }),
         novel: param.boolean("Kindling's own.", { default: false, kindlingOnly: 'transform' }),
-        solver: param.oneOf(['old', 'new'])('Partly so.', { default: 'old', kindlingOnly: 'speed', kindlingValues: ['new'] }),
+        solver: param.oneOf(['old', 'new'])('Partly so.', {
+          default: 'old',
+          kindlingOnly: 'speed',
+          kindlingValues: ['new'],
+        }),
       },
     });
   }
@@ -94,7 +118,11 @@ describe('saved metadata', () => {
 describe('load', () => {
   it.each([
     ['"formatVersion":1', '"formatVersion":2', 'has format version 2, but this Kindling reads up to 1'],
-    ['feature.Tokenizer', 'feature.Word2VecModel', '"org.apache.spark.ml.feature.Word2VecModel", which this Kindling does not have'],
+    [
+      'feature.Tokenizer',
+      'feature.Word2VecModel',
+      '"org.apache.spark.ml.feature.Word2VecModel", which this Kindling does not have',
+    ],
     ['"paramMap":{', '"paramMap":{"stem":true', 'the param "stem"'],
     ['"paramMap":{', '"paramMap":{"inputCol":3', 'inputCol must be a string'],
   ])('refuses %s changed to %s', async (from, to, message) => {
@@ -110,7 +138,11 @@ describe('load', () => {
     expect(files).toHaveLength(3);
     for (const file of files) {
       const whole = readFileSync(file);
-      for (const spoil of [() => truncateSync(file, statSync(file).size - 9), () => truncateSync(file, 0), () => rmSync(file)]) {
+      for (const spoil of [
+        () => truncateSync(file, statSync(file).size - 9),
+        () => truncateSync(file, 0),
+        () => rmSync(file),
+      ]) {
         spoil();
         await expect(Stage.load(path)).rejects.toThrow(/damaged or incomplete/);
       }
@@ -122,7 +154,9 @@ describe('load', () => {
     await expect(Stage.load(freshPath())).rejects.toThrow(FileError);
     await expect(Stage.load(root)).rejects.toThrow('is not a saved model');
     await expect(Stage.load('s3://bucket/model')).rejects.toThrow('local folder');
-    await expect(PipelineModel.load(await saved(new Tokenizer()))).rejects.toThrow('holds a Tokenizer, not a PipelineModel');
+    await expect(PipelineModel.load(await saved(new Tokenizer()))).rejects.toThrow(
+      'holds a Tokenizer, not a PipelineModel',
+    );
   });
 
   it("stays inside the model's folder", async () => {

@@ -9,7 +9,18 @@ import type { Setting, SweepPoint } from './sweep.js';
 const percent = (part: number, whole: number): string => `${((100 * part) / whole).toFixed(1)}%`;
 
 function rowsOf(points: readonly SweepPoint[]): string[][] {
-  const header = ['workers', 'partitions', 'depth', 'time', 'speed-up', 'scheduling', 'merging', 'driver', 'skew', 'peak memory'];
+  const header = [
+    'workers',
+    'partitions',
+    'depth',
+    'time',
+    'speed-up',
+    'scheduling',
+    'merging',
+    'driver',
+    'skew',
+    'peak memory',
+  ];
   const rows = points.map((point) => [
     ...[point.workers, point.partitions, point.depth].map((value) => String(value ?? 'default')),
     formatSeconds(point.seconds),
@@ -32,8 +43,12 @@ export async function sweepPage(title: string, points: readonly SweepPoint[]): P
   const chartOf = (varied: Setting['varied']): Block[] => {
     const own = points.filter((point) => point.varied === varied);
     const [names, values] = [own.map((point) => String(point[varied])), own.map((point) => point.seconds)];
-    return own.length > 1 ? [{ kind: 'bars', id: varied, title: `Time by ${varied}`, label: 'seconds', names, values }] : [];
+    return own.length > 1
+      ? [{ kind: 'bars', id: varied, title: `Time by ${varied}`, label: 'seconds', names, values }]
+      : [];
   };
   const table: Block = { kind: 'table', title: 'Every setting', rows: rowsOf(points) };
-  return renderPage(title, [{ title: 'Settings', blocks: [...(['partitions', 'workers', 'depth'] as const).flatMap(chartOf), table] }]);
+  return renderPage(title, [
+    { title: 'Settings', blocks: [...(['partitions', 'workers', 'depth'] as const).flatMap(chartOf), table] },
+  ]);
 }

@@ -39,7 +39,9 @@ export interface SweepPoint extends Setting, Account {
 export function settingsOf(plan: SweepPlan): Setting[] {
   const [workers, partitions] = [Math.max(...plan.workers), Math.max(...plan.partitions)];
   return [
-    ...plan.workers.toSorted((left, right) => left - right).map((count): Setting => ({ varied: 'workers', workers: count })),
+    ...plan.workers
+      .toSorted((left, right) => left - right)
+      .map((count): Setting => ({ varied: 'workers', workers: count })),
     ...plan.partitions.map((count): Setting => ({ varied: 'partitions', workers, partitions: count })),
     ...plan.depths.map((depth): Setting => ({ varied: 'depth', workers, partitions, depth })),
   ];
@@ -70,7 +72,11 @@ async function measure(prepare: Prepare, plan: SweepPlan, setting: Setting): Pro
 }
 
 /** Measures each setting in a session of its own. */
-export async function sweep(prepare: Prepare, plan: SweepPlan, onStart?: (setting: Setting) => void): Promise<SweepPoint[]> {
+export async function sweep(
+  prepare: Prepare,
+  plan: SweepPlan,
+  onStart?: (setting: Setting) => void,
+): Promise<SweepPoint[]> {
   const points: SweepPoint[] = [];
   for (const setting of settingsOf(plan)) {
     onStart?.(setting);

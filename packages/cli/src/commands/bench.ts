@@ -46,10 +46,15 @@ async function prepareModule(path: string, args: string[], { signal }: CommandCo
 }
 
 /** `kindling bench <job> [args]` */
-export default async function bench([path, ...args]: string[], options: BenchOptions, context: CommandContext): Promise<void> {
+export default async function bench(
+  [path, ...args]: string[],
+  options: BenchOptions,
+  context: CommandContext,
+): Promise<void> {
   const isModule = (await kindOfJob(path)) === 'module';
   if (options.master !== undefined) throw new ParamError('bench measures local sessions. Leave out --master.');
-  if (isModule && options.tryDepths) throw new ParamError("--try-depths needs a job file: a module sets its stages' params itself.");
+  if (isModule && options.tryDepths)
+    throw new ParamError("--try-depths needs a job file: a module sets its stages' params itself.");
   if (options.report !== undefined) await checkReportPath(options.report);
   const plan = {
     partitions: options.tryPartitions ?? (options.partitions ? [options.partitions] : doublingTo(MOST_PARTITIONS)),

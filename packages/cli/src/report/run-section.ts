@@ -114,7 +114,12 @@ export function runSection(run: RunRecorder): Section {
       title: 'Where the executors spent their time',
       rows: [
         ['Stage', 'Runs', 'Tasks', 'Time'],
-        ...work.map(([name, sums]) => [name, formatCount(sums.stages), formatCount(sums.tasks), formatSeconds(sums.busy)]),
+        ...work.map(([name, sums]) => [
+          name,
+          formatCount(sums.stages),
+          formatCount(sums.tasks),
+          formatSeconds(sums.busy),
+        ]),
       ],
     },
   ];

@@ -85,8 +85,11 @@ function operandsOf([[leftParts, rightParts], assignment]: Inputs): Operands[] {
   }));
 }
 
-const listBlocks = defineTask(import.meta.url, 'matrices.listBlocks', (blocks: Block[], _args: undefined, { partition }) =>
-  blocks.map(({ blockRow, blockCol }, index): Address => ({ blockRow, blockCol, partition, index })),
+const listBlocks = defineTask(
+  import.meta.url,
+  'matrices.listBlocks',
+  (blocks: Block[], _args: undefined, { partition }) =>
+    blocks.map(({ blockRow, blockCol }, index): Address => ({ blockRow, blockCol, partition, index })),
 );
 
 /** Transposes each block. */
@@ -113,25 +116,28 @@ const addBlocks = defineTask(import.meta.url, 'matrices.addBlocks', (inputs: Inp
   }),
 );
 
-const multiplyBlocks = defineTask(import.meta.url, 'matrices.multiplyBlocks', (inputs: Inputs, _args: undefined, context) =>
-  operandsOf(inputs).map(({ blockRow, blockCol, left, right }): Block => {
-    const [{ length }, { size }] = [left[0], right[0]];
-    const space = context.workspace(left[0].values);
-    return space.scope(() => {
-      const product = space.zeros(Float64Array, length * size);
-      const addPair = (rows: RowBlock, other: Float64Array): void => {
-        for (let start = 0; start < length; start += ROWS_PER_CHECK) {
-          context.checkAborted();
-          const chunk = sliceRows(rows, start, Math.min(length, start + ROWS_PER_CHECK));
-          addRowProduct(space, product.subarray(start * size), chunk, other, size);
-        }
-      };
-      left.forEach((rows, i) =>
-        space.scope(() => addPair(putRows(space, rows), space.put(toDenseColumn(right[i]).values))),
-      );
-      return { blockRow, blockCol, rows: compact(length, size, product) };
-    });
-  }),
+const multiplyBlocks = defineTask(
+  import.meta.url,
+  'matrices.multiplyBlocks',
+  (inputs: Inputs, _args: undefined, context) =>
+    operandsOf(inputs).map(({ blockRow, blockCol, left, right }): Block => {
+      const [{ length }, { size }] = [left[0], right[0]];
+      const space = context.workspace(left[0].values);
+      return space.scope(() => {
+        const product = space.zeros(Float64Array, length * size);
+        const addPair = (rows: RowBlock, other: Float64Array): void => {
+          for (let start = 0; start < length; start += ROWS_PER_CHECK) {
+            context.checkAborted();
+            const chunk = sliceRows(rows, start, Math.min(length, start + ROWS_PER_CHECK));
+            addRowProduct(space, product.subarray(start * size), chunk, other, size);
+          }
+        };
+        left.forEach((rows, i) =>
+          space.scope(() => addPair(putRows(space, rows), space.put(toDenseColumn(right[i]).values))),
+        );
+        return { blockRow, blockCol, rows: compact(length, size, product) };
+      });
+    }),
 );
 
 /** The orders for a result, which come into being as they are asked for. */

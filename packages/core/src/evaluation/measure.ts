@@ -65,7 +65,9 @@ function entriesOf(column: ColumnData, name: string, slotOf: (row: number) => nu
   for (let row = 0; row < entries.length; row++) {
     const slot = slotOf(row);
     if (!Number.isInteger(slot) || slot < 0 || slot >= vectors.size) {
-      throw new DataError(`Column ${quote(name)} has entries for classes 0 to ${vectors.size - 1}, but none for ${slot}.`);
+      throw new DataError(
+        `Column ${quote(name)} has entries for classes 0 to ${vectors.size - 1}, but none for ${slot}.`,
+      );
     }
     if (vectors.type === 'dense') entries[row] = vectors.values[row * vectors.size + slot];
     else {

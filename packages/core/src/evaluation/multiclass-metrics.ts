@@ -20,7 +20,11 @@ function listCells(cells: CellWeights): ConfusionCell[] {
 }
 
 /** The cells that these rows fall in. */
-export function tallyConfusion(labels: Float64Array, predictions: Float64Array, weights?: Float64Array): ConfusionCell[] {
+export function tallyConfusion(
+  labels: Float64Array,
+  predictions: Float64Array,
+  weights?: Float64Array,
+): ConfusionCell[] {
   const cells: CellWeights = new Map();
   // Classes are nearly always small whole numbers, which need no map.
   const totals = new Float64Array(SMALL_CLASSES ** 2);

@@ -4,7 +4,10 @@ import { param } from '../params/param-spec.js';
 
 /** Checks labels or a vocabulary that a user gives. */
 export const DISTINCT_STRINGS = param.strings('Distinct strings.', {
-  constraint: satisfying('at least one string, with none repeated', (all) => all.length > 0 && new Set(all).size === all.length),
+  constraint: satisfying(
+    'at least one string, with none repeated',
+    (all) => all.length > 0 && new Set(all).size === all.length,
+  ),
 });
 
 /** How often each string occurs: `counts[k][i]` is the k-th kind of count for `values[i]`. */

@@ -105,7 +105,9 @@ export class Pipeline<const T extends readonly PipelineStage[] = readonly Pipeli
       if (index >= lastEstimator) continue;
       // Without the size of each vector that it joins, an assembler cannot tell a learner which slots are categories.
       const joined = transformer.definition.name === 'VectorAssembler' && !backendOf(df);
-      current = transformer.transform(joined ? await withVectorSizes(current, transformer.columnsRead(current.schema)) : current);
+      current = transformer.transform(
+        joined ? await withVectorSizes(current, transformer.columnsRead(current.schema)) : current,
+      );
     }
     return new PipelineModel(fitted as unknown as FittedStages<T>);
   }

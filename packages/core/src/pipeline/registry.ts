@@ -66,7 +66,9 @@ export function findDefinition(stageClass: object | null): StageDefinition | und
 
 /** Every class that users can name, by name. */
 export function stageDefinitions(): StageDefinition[] {
-  return [...definitions.values()].filter(({ hidden }) => !hidden).sort((left, right) => (left.name < right.name ? -1 : 1));
+  return [...definitions.values()]
+    .filter(({ hidden }) => !hidden)
+    .sort((left, right) => (left.name < right.name ? -1 : 1));
 }
 
 /** The class that a saved `class` names. PySpark's own writer names Python classes. */

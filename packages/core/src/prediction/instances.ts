@@ -152,7 +152,9 @@ export async function inspectInstances(
   const known = rules.labels === 'binary' ? 2 : isClasses ? declaredClasses(schema, columns.labelCol ?? '') : 0;
   const classLimit = known ?? MAX_CLASSES;
   const parts = await instances.mapPartitions(inspect, { ...rules, classLimit }).collect();
-  const classWeights = new Float64Array(parts.reduce((most, part) => Math.max(most, part.classWeights.length), known ?? 0));
+  const classWeights = new Float64Array(
+    parts.reduce((most, part) => Math.max(most, part.classWeights.length), known ?? 0),
+  );
   let [numRows, numFeatures, totalWeight] = [0, -1, 0];
   for (const { fault, ...part } of parts) {
     if (fault) {
@@ -174,7 +176,9 @@ export async function inspectInstances(
   }
   if (numRows === 0) throw new DataError('The data has no rows to learn from. Check its source and its filters.');
   if (totalWeight === 0) {
-    throw new DataError(`Column ${quote(columns.weightCol)} (weightCol) is 0 in every row, so there is nothing to learn.`);
+    throw new DataError(
+      `Column ${quote(columns.weightCol)} (weightCol) is 0 in every row, so there is nothing to learn.`,
+    );
   }
   return { numRows, numFeatures, totalWeight, classWeights, partitionRows: parts.map((part) => part.numRows) };
 }

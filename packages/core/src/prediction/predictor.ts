@@ -57,7 +57,11 @@ export abstract class PredictionModel<S extends PredictorParams, D> extends Mode
   }
 
   /** @internal Computes one column for one vector, by a plan that is kept under `key`. */
-  protected scoreOne(key: string, features: unknown, build: (column: Column, input: VectorInput) => Column): Row[string] {
+  protected scoreOne(
+    key: string,
+    features: unknown,
+    build: (column: Column, input: VectorInput) => Column,
+  ): Row[string] {
     let runner = this.#runners.get(key);
     if (!runner) {
       runner = new RowRunner(this, (df) => df.select(build(...this.featuresIn(df)).alias('score')));

@@ -31,7 +31,8 @@ const makers: Record<string, ContractCase['make']> = {
     new ml.QuantileDiscretizer({ inputCols: ['x'], outputCols: ['out'], numBucketsArray: [3] }),
   RegexTokenizer: () => new ml.RegexTokenizer({ ...on('text'), pattern: '[\\s"]+', minTokenLength: 2 }),
   RFormula: () => new ml.RFormula({ formula: 'text ~ kind * x + dense + index:x - 1' }),
-  SQLTransformer: () => new ml.SQLTransformer({ statement: 'SELECT *, log(x * x + 1) AS out, concat(kind, ", ") AS more FROM __THIS__' }),
+  SQLTransformer: () =>
+    new ml.SQLTransformer({ statement: 'SELECT *, log(x * x + 1) AS out, concat(kind, ", ") AS more FROM __THIS__' }),
   StandardScaler: () => new ml.StandardScaler({ ...on('dense'), withMean: true }),
   StopWordsRemover: () => new ml.StopWordsRemover(on('words')),
   Tokenizer: () => new ml.Tokenizer(on('text')),

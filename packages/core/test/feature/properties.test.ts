@@ -142,16 +142,24 @@ describe('RFormula', () => {
 
 describe('SQLTransformer', () => {
   const rows = [1, 2, 6].map((x) => ({ x, kind: x < 5 ? 'low' : 'high' }));
-  const run = async (statement: string) => new ml.SQLTransformer({ statement }).transform(await frameOf(rows)).collect();
+  const run = async (statement: string) =>
+    new ml.SQLTransformer({ statement }).transform(await frameOf(rows)).collect();
 
   it('scores one row, whatever its strings and comments hold', () => {
     const statement = `select *, /* a, b */ greatest(x, 3) AS y, 'from __THIS__ where, (' AS z\nFROM __THIS__ WHERE x > 0; -- done`;
-    expect(new ml.SQLTransformer({ statement }).transformRow({ x: 1 })).toEqual({ x: 1, y: 3, z: 'from __THIS__ where, (' });
+    expect(new ml.SQLTransformer({ statement }).transformRow({ x: 1 })).toEqual({
+      x: 1,
+      y: 3,
+      z: 'from __THIS__ where, (',
+    });
   });
 
   it('groups, sorts and uses windows', async () => {
     const statement = 'SELECT kind, sum(x) AS total FROM __THIS__ WHERE x > 0 GROUP BY kind ORDER BY total';
-    expect(await run(statement)).toEqual([{ kind: 'low', total: 3 }, { kind: 'high', total: 6 }]);
+    expect(await run(statement)).toEqual([
+      { kind: 'low', total: 3 },
+      { kind: 'high', total: 6 },
+    ]);
     expect(await run('SELECT x - avg(x) OVER () AS d FROM __THIS__')).toEqual([{ d: -2 }, { d: -1 }, { d: 3 }]);
     expect(await run('SELECT DISTINCT kind FROM __THIS__ WHERE x < 5')).toEqual([{ kind: 'low' }]);
   });

@@ -131,7 +131,11 @@ export function stageContract(name: string, { make, rows, iterative, rowToleranc
         const path = join(folder, `saved-${index}`);
         await each.save(path);
         const loaded = await Stage.load(path);
-        expect([loaded.constructor, loaded.uid, paramsOf(loaded)]).toEqual([each.constructor, each.uid, paramsOf(each)]);
+        expect([loaded.constructor, loaded.uid, paramsOf(loaded)]).toEqual([
+          each.constructor,
+          each.uid,
+          paramsOf(each),
+        ]);
         expect(JSON.parse(readFileSync(join(path, 'metadata', 'part-00000'), 'utf8')).kindling.formatVersion).toBe(1);
         if (each !== model) continue;
         expectSame(await scored(loaded as Transformer), output);

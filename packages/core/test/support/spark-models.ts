@@ -5,7 +5,8 @@ import { sharedFile } from '../../../../test/support/index.js';
 const TEXTS = ['spark i j k', 'l m n', 'mapreduce spark', 'apache hadoop', 'I love this film', 'não é bom 😀', ''];
 const wave = (row: number, slot: number): number => Math.round(40 * Math.sin(row * 7 + slot * slot) ** 4) / 4;
 const times = <T>(length: number, make: (index: number) => T): T[] => Array.from({ length }, (_, index) => make(index));
-const vectors = (size: number): object[] => times(30, (row) => ({ features: Vectors.dense(times(size, (slot) => wave(row, slot))) }));
+const vectors = (size: number): object[] =>
+  times(30, (row) => ({ features: Vectors.dense(times(size, (slot) => wave(row, slot))) }));
 
 function listings({ stages }: PipelineModel): object[] {
   const indexers = stages.filter((stage) => stage instanceof StringIndexerModel);

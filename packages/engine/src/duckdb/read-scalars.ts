@@ -93,8 +93,10 @@ function decimalReader(logical: LogicalType): VectorReader {
 /** The reader for a type that has no children. */
 export function scalarReader(id: TypeId, logical: LogicalType, { name, timeZone }: ReadContext): VectorReader {
   const { Type } = duckdb();
-  const same = (type: PrimitiveColumn['type'], stored: TypedArrayType<TypedArray>): VectorReader =>
-    ({ ...primitive(type, (vector, length) => viewOf(vector, stored, length).slice()), asStored: true });
+  const same = (type: PrimitiveColumn['type'], stored: TypedArrayType<TypedArray>): VectorReader => ({
+    ...primitive(type, (vector, length) => viewOf(vector, stored, length).slice()),
+    asStored: true,
+  });
   const widened = (stored: TypedArrayType<Int8Array | Uint8Array | Int16Array | Uint16Array>): VectorReader =>
     primitive('integer', (vector, length) => new Int32Array(viewOf(vector, stored, length)));
   const narrowed = (words: number, signed: boolean): VectorReader =>

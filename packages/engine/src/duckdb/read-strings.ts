@@ -12,7 +12,12 @@ const pointerOf = (words: Uint32Array, row: number): number =>
   words[WORDS * row + 3] * 2 ** 32 + words[WORDS * row + 2];
 
 /** Copies the strings of `rows`, which are stored behind pointers, to their offsets in `bytes`. */
-export function copyLongStrings(words: Uint32Array, rows: readonly number[], offsets: Int32Array, bytes: Uint8Array): void {
+export function copyLongStrings(
+  words: Uint32Array,
+  rows: readonly number[],
+  offsets: Int32Array,
+  bytes: Uint8Array,
+): void {
   for (let first = 0, end = 1; first < rows.length; first = end++) {
     let lowest = rows[first];
     let low = pointerOf(words, lowest);

@@ -110,7 +110,12 @@ export async function openFiles(
 }
 
 /** As `openFiles`, once the files are known. */
-export async function openFound(found: readonly FoundFile[], options: ReadOptions, timeZone: string, executors?: Executors): Promise<OpenedFiles> {
+export async function openFound(
+  found: readonly FoundFile[],
+  options: ReadOptions,
+  timeZone: string,
+  executors?: Executors,
+): Promise<OpenedFiles> {
   const { format: given, ...own } = options;
   const files = found.map(({ file }) => file);
   const format = given ?? (await detectFormat(files[0], own));

@@ -21,19 +21,27 @@ const ROWS_IN_BATCH = 2048;
 const KINDS = {
   'pieces of a file': (item: unknown): boolean => typeof item === 'string' || item instanceof Uint8Array,
   'Arrow record batches': (item: unknown): boolean => isArrowData(item) && !('batches' in item),
-  'row objects': (item: unknown): boolean => typeof item === 'object' && item !== null && !(Symbol.iterator in item) && !isArrowData(item),
+  'row objects': (item: unknown): boolean =>
+    typeof item === 'object' && item !== null && !(Symbol.iterator in item) && !isArrowData(item),
 };
 
 type Kind = keyof typeof KINDS;
 
-async function* itemsOf(input: AsyncIterable<unknown> | Iterable<unknown>, signal?: AbortSignal): AsyncGenerator<unknown> {
+async function* itemsOf(
+  input: AsyncIterable<unknown> | Iterable<unknown>,
+  signal?: AbortSignal,
+): AsyncGenerator<unknown> {
   for await (const item of input) {
     throwIfAborted(signal);
     yield item;
   }
 }
 
-async function* allOfKind<T>(kind: Kind, first: IteratorResult<unknown>, rest: AsyncIterator<unknown>): AsyncGenerator<T> {
+async function* allOfKind<T>(
+  kind: Kind,
+  first: IteratorResult<unknown>,
+  rest: AsyncIterator<unknown>,
+): AsyncGenerator<T> {
   for (let next = first, count = 0; !next.done; next = await rest.next(), count++) {
     if (!KINDS[kind](next.value)) throw new DataError(`Item ${count} of a stream of ${kind} is ${quote(next.value)}.`);
     yield next.value as T;
@@ -44,7 +52,10 @@ function widened(known: Map<string, DataType>, fields: readonly Field[]): void {
   for (const { name, type } of fields) {
     const before = known.get(name) ?? 'void';
     const common = commonType(before, type);
-    if (!common) throw new SchemaError(`Column ${quote(name)} is ${typeName(before)} in some rows and ${typeName(type)} in others.`);
+    if (!common)
+      throw new SchemaError(
+        `Column ${quote(name)} is ${typeName(before)} in some rows and ${typeName(type)} in others.`,
+      );
     known.set(name, common);
   }
 }
@@ -70,20 +81,34 @@ async function rowSource(rows: AsyncIterable<object>, given: readonly Field[] | 
     const same = sameType(structOf(part.fields), structOf(fields));
     batches.push(same ? part.batch : await nextTurn(batchFromRows(fields, rowsOf(part.batch))));
   }
-  return { description: 'row stream', fields, numRows: batches.reduce((total, { numRows }) => total + numRows, 0), scan: () => batches };
+  return {
+    description: 'row stream',
+    fields,
+    numRows: batches.reduce((total, { numRows }) => total + numRows, 0),
+    scan: () => batches,
+  };
 }
 
 /** A stream as a source, and what deserves a look in it. Its first item shows what it holds. */
-export async function openStream(input: AsyncIterable<unknown> | Iterable<unknown>, options: ReadOptions, timeZone: string, executors: Executors): Promise<{ source: Source; notes: readonly string[] }> {
+export async function openStream(
+  input: AsyncIterable<unknown> | Iterable<unknown>,
+  options: ReadOptions,
+  timeZone: string,
+  executors: Executors,
+): Promise<{ source: Source; notes: readonly string[] }> {
   checkOptions('read.stream', options, ANY_FORMAT_RULES);
   if (typeof input !== 'object' || input === null || !(Symbol.asyncIterator in input || Symbol.iterator in input)) {
-    throw new ParamError(`read.stream takes a stream or another iterable, not ${quote(input)}. Give a path to read.file.`);
+    throw new ParamError(
+      `read.stream takes a stream or another iterable, not ${quote(input)}. Give a path to read.file.`,
+    );
   }
   const items = itemsOf(input instanceof Uint8Array ? [input] : input, options.signal);
   try {
     const first = await items.next();
     const empty: Kind = options.format ? 'pieces of a file' : 'row objects';
-    const kind = first.done ? empty : ((Object.keys(KINDS) as Kind[]).find((name) => KINDS[name](first.value)) ?? empty);
+    const kind = first.done
+      ? empty
+      : ((Object.keys(KINDS) as Kind[]).find((name) => KINDS[name](first.value)) ?? empty);
     if (kind === 'pieces of a file') {
       const file = await spool(allOfKind(kind, first, items), 'the stream', options.signal);
       const { source, report } = await openFound([{ file, partition: new Map() }], options, timeZone, executors);

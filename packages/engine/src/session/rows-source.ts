@@ -18,7 +18,9 @@ export function rowsSource(rows: readonly object[], given: readonly Field[] | un
   // With a vector's size known, the stages that assemble it can name its slots and keep their categories.
   const sized = fields.map((field, i) => {
     const column = batch.columns[i];
-    return 'size' in column && column.size > 0 ? { ...field, metadata: { ...field.metadata, size: column.size } } : field;
+    return 'size' in column && column.size > 0
+      ? { ...field, metadata: { ...field.metadata, size: column.size } }
+      : field;
   });
   return { description: 'rows', fields: sized, numRows: rows.length, scan: () => [batch] };
 }

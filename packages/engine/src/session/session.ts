@@ -65,12 +65,12 @@ export class Session implements AsyncDisposable {
   }
 
   /**
-   * A session for DataFrames that are made from a model alone: `preferred` while it is open, else the newest open one,
+   * A session for DataFrames that are made from a model alone: `preferred` while it is open, else the newest local one,
    * else one with default options, which starts now and stays for later calls. @internal
    */
   static forModel(preferred?: Session): Session {
     if (preferred && Session.#open.has(preferred)) return preferred;
-    return [...Session.#open].at(-1) ?? Session.#start({});
+    return [...Session.#open].findLast((session) => !session.cluster) ?? Session.#start({});
   }
 
   static #start(options: SessionOptions): Session {

@@ -15,7 +15,12 @@ const FILES = [
   ['flights/rita2014jan-head.csv', 29, 17, { _c0: 'integer', _c2: 'string' }],
   ['flights/year2005.csv.gz', 100000, 31, { DepDelay: 'integer', Origin: 'string', IsDepDelayed: 'string' }],
   ['food-inspections/Food_Inspections-2020.csv', 561, 17, { 'Inspection Date': 'date', Latitude: 'double' }],
-  ['food-inspections/progressiveFoodInspectionDataCopy.csv', 2343, 17, { InspectionDate: 'date', Violations: 'string' }],
+  [
+    'food-inspections/progressiveFoodInspectionDataCopy.csv',
+    2343,
+    17,
+    { InspectionDate: 'date', Violations: 'string' },
+  ],
   ['hvac/HVAC.csv', 8000, 7, { Date: 'date', ActualTemp: 'integer' }],
   ['hvac/HVAC-resaved.csv', 8000, 7, { Date: 'date', ActualTemp: 'integer' }],
   ['hvac/building.csv', 20, 5, { BuildingAge: 'integer' }],
@@ -46,7 +51,9 @@ describe.skipIf(!hasSharedData)('public data, with no options', () => {
 
   test('pound signs, blank charges and both spellings of dates are right', async () => {
     expect((await column('sms-spam/spam.csv', 'v2'))[5]).toContain('£1.50');
-    expect((await column('telco-churn/Telco-Customer-Churn.csv', 'TotalCharges')).filter((x) => x === null)).toHaveLength(11);
+    expect(
+      (await column('telco-churn/Telco-Customer-Churn.csv', 'TotalCharges')).filter((x) => x === null),
+    ).toHaveLength(11);
     const dates = await column('hvac/HVAC.csv', 'Date');
     expect(dates[1]).toEqual(new Date('2013-06-02'));
     expect(await column('hvac/HVAC-resaved.csv', 'Date')).toEqual(dates);
@@ -56,7 +63,9 @@ describe.skipIf(!hasSharedData)('public data, with no options', () => {
     const names = readdirSync(sharedFile('csv-spectrum/csvs'));
     expect(names).toHaveLength(11);
     for (const name of names) {
-      const expected = JSON.parse(readFileSync(sharedFile(`csv-spectrum/json/${name.replace('.csv', '.json')}`), 'utf8'));
+      const expected = JSON.parse(
+        readFileSync(sharedFile(`csv-spectrum/json/${name.replace('.csv', '.json')}`), 'utf8'),
+      );
       const file = `csv-spectrum/csvs/${name}`;
       expect(await (await open(file, { inferSchema: false })).collect(), name).toEqual(expected);
       expect(await (await open(file)).count(), name).toBe(expected.length);

@@ -1,14 +1,7 @@
 import { productKernels } from '../generated/product.js';
 import type { KernelSpace } from '../kernels/kernel-space.js';
 import { addTransposedRowProduct } from './products.js';
-import {
-  denseRows,
-  pointerTo,
-  sparseArguments,
-  type DenseRows,
-  type RowBlock,
-  type SparseRows,
-} from './row-block.js';
+import { denseRows, pointerTo, sparseArguments, type DenseRows, type RowBlock, type SparseRows } from './row-block.js';
 
 const CHUNK_ROWS = 64;
 

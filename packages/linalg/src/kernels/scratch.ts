@@ -33,7 +33,9 @@ export class Scratch extends KernelMemory implements KernelSpace {
   /** The array itself if it lives here, else a copy that does. */
   put<T extends TypedArray>(array: T): T {
     // Asking a small array for its buffer makes V8 allocate one, so the offset is looked at first.
-    return array.byteOffset > 0 && this.holds(array) ? array : copyInto(this.empty(typedArrayTypeOf(array), array.length), array);
+    return array.byteOffset > 0 && this.holds(array)
+      ? array
+      : copyInto(this.empty(typedArrayTypeOf(array), array.length), array);
   }
 
   /** Runs synchronous `work`, then reclaims the arrays it made. */

@@ -21,7 +21,8 @@ export function labelsOf(column: ColumnData): Dictionary {
     if (Number.isNaN(numbers[row])) continue;
     const key = longs && !Number.isSafeInteger(numbers[row]) ? longs[row] : numbers[row] + 0;
     let code = known.get(key);
-    if (code === undefined) known.set(key, (code = values.push(typeof key === 'bigint' ? String(key) : format(key)) - 1));
+    if (code === undefined)
+      known.set(key, (code = values.push(typeof key === 'bigint' ? String(key) : format(key)) - 1));
     codes[row] = code;
   }
   return { values, codes };

@@ -74,7 +74,9 @@ export class VectorAttributeRewriter extends Model<NoParams, Rewrites> {
     if (!metadata?.slots) return df;
     const rewrite = (name: string): string =>
       prefixesToRewrite.reduce((current, { key, value }) => current.replaceAll(key, () => value), name);
-    const slots = metadata.slots.map((slot) => (slot.name === undefined ? slot : { ...slot, name: rewrite(slot.name) }));
+    const slots = metadata.slots.map((slot) =>
+      slot.name === undefined ? slot : { ...slot, name: rewrite(slot.name) },
+    );
     return df.withColumn(vectorCol, col(vectorCol).alias(vectorCol, { ...metadata, slots }));
   }
 }

@@ -94,7 +94,8 @@ export class RFormula extends Estimator<typeof PARAMS, RFormulaModel> {
     for (const name of new Set(formula.terms.flat())) {
       if (!isVectorLike(df.schema.field(name).type)) continue;
       const size = await vectorSize(df, name);
-      if (size === undefined) throw new DataError(`Column ${quote(name)} has no vectors. Check the data, or leave it out.`);
+      if (size === undefined)
+        throw new DataError(`Column ${quote(name)} has no vectors. Check the data, or leave it out.`);
       stages.push(new VectorSizeHint({ inputCol: name, size, handleInvalid: 'optimistic' }));
     }
     stages.push(...this.#encoders(formula, (name) => (df.schema.has(name) ? df.schema.field(name).type : undefined)));

@@ -1,4 +1,12 @@
-import { applyFunction, col, defineColumnFunction, doubleColumn, doublesOf, quote, type DataFrame } from '@kindling/engine';
+import {
+  applyFunction,
+  col,
+  defineColumnFunction,
+  doubleColumn,
+  doublesOf,
+  quote,
+  type DataFrame,
+} from '@kindling/engine';
 import { DataError, formatDouble, ParamError } from '@kindling/linalg';
 import { each, satisfying } from '../../params/constraints.js';
 import { param } from '../../params/param-spec.js';
@@ -51,7 +59,7 @@ const bucketize = defineColumnFunction(
         const value = values[row];
         if (value >= splits[0] && value <= splits[count]) {
           let low = 0;
-          for (let high = count; high - low > 1; ) {
+          for (let high = count; high - low > 1;) {
             const middle = (low + high) >>> 1;
             if (value >= splits[middle]) low = middle;
             else high = middle;
@@ -90,7 +98,12 @@ export class Bucketizer extends Transformer<typeof PARAMS> {
       const categories = edges.slice(1).map((upper, bucket) => `${edges[bucket]}, ${upper}`);
       const metadata = { attribute: { name: output, numCategories: categories.length, categories } };
       const params = { name: input, splits: Float64Array.from(allSplits[i]), handleInvalid };
-      const bucketed = addColumn(this, current, output, applyFunction(bucketize, params, [input], { type: 'double', metadata }));
+      const bucketed = addColumn(
+        this,
+        current,
+        output,
+        applyFunction(bucketize, params, [input], { type: 'double', metadata }),
+      );
       return handleInvalid === 'skip' ? bucketed.filter(col(output).isNotNull()) : bucketed;
     }, df);
   }

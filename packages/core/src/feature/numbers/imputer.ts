@@ -15,9 +15,12 @@ import { typicalValues } from './typical-values.js';
 
 const PARAMS = {
   ...MULTI_COLUMN_PARAMS,
-  strategy: param.oneOf(['mean', 'median', 'mode'])('What fills a gap. Of equally common values, the least is the mode.', {
-    default: 'mean',
-  }),
+  strategy: param.oneOf(['mean', 'median', 'mode'])(
+    'What fills a gap. Of equally common values, the least is the mode.',
+    {
+      default: 'mean',
+    },
+  ),
   missingValue: param.double('The value that marks a gap. Null always does.', { default: NaN }),
   relativeError: RELATIVE_ERROR,
 };
@@ -109,7 +112,10 @@ export class ImputerModel extends Model<typeof PARAMS, readonly Surrogate[]> {
   /** @internal */
   override async write(out: StageWriter): Promise<void> {
     out.addKindlingMetadata({ inputTypes: this.data.flatMap(({ name, type }) => (type ? [[name, type]] : [])) });
-    await out.rows(this.data.map(({ name }) => ({ name, type: 'double' })), [this.surrogates]);
+    await out.rows(
+      this.data.map(({ name }) => ({ name, type: 'double' })),
+      [this.surrogates],
+    );
   }
 
   /** @internal */

@@ -12,7 +12,10 @@ import { RELATIVE_ERROR } from './relative-error.js';
 
 const PARAMS = {
   ...BUCKET_PARAMS,
-  numBuckets: param.int('How many buckets to make. Repeated values can leave fewer.', { default: 2, constraint: atLeast(2) }),
+  numBuckets: param.int('How many buckets to make. Repeated values can leave fewer.', {
+    default: 2,
+    constraint: atLeast(2),
+  }),
   numBucketsArray: param.ints('The numBuckets of each of inputCols.', { constraint: each(atLeast(2)) }),
   relativeError: RELATIVE_ERROR,
 };
@@ -31,7 +34,9 @@ export class QuantileDiscretizer extends Estimator<typeof PARAMS, Bucketizer> {
   protected outputFields(schema: Schema): Field[] {
     const { numBucketsArray, inputCols } = this.params;
     if (numBucketsArray && (this.isSet('numBuckets') || numBucketsArray.length !== inputCols?.length)) {
-      throw new ParamError('QuantileDiscretizer needs numBuckets, or one number in numBucketsArray for each of inputCols.');
+      throw new ParamError(
+        'QuantileDiscretizer needs numBuckets, or one number in numBucketsArray for each of inputCols.',
+      );
     }
     return columnPairs(this).map(({ role, input, output }) => {
       inputField(this, schema, role, input, ACCEPT.numbers);
@@ -49,7 +54,9 @@ export class QuantileDiscretizer extends Estimator<typeof PARAMS, Bucketizer> {
     const splitsArray = quantiles.map((inner = [], i) => {
       const splits = [...new Set([-Infinity, ...inner, Infinity])];
       if (splits.length >= 3) return splits;
-      throw new DataError(`Column ${quote(names[i])} has too few finite values to split. Check the data, or leave it out.`);
+      throw new DataError(
+        `Column ${quote(names[i])} has too few finite values to split. Check the data, or leave it out.`,
+      );
     });
     return new Bucketizer(inputCols ? { splitsArray } : { splits: splitsArray[0] });
   }

@@ -1,6 +1,14 @@
 // Exact quantiles of distributed columns. Executors sort their partitions once and keep them. The driver then halves
 // a range of values for each quantile, asking only how many values lie at or below a point, until one value is left.
-import { col, defineAggregator, defineTask, doublesOf, type Batch, type DataFrame, type Dataset } from '@kindling/engine';
+import {
+  col,
+  defineAggregator,
+  defineTask,
+  doublesOf,
+  type Batch,
+  type DataFrame,
+  type Dataset,
+} from '@kindling/engine';
 
 /** Each column's values in one partition, without null, NaN and `missing`, in ascending order if `sorted`. */
 const presentValues = defineTask(
@@ -20,7 +28,12 @@ const presentValues = defineTask(
 );
 
 /** The values of some columns that are not null, NaN or `missing`: an array for each column in each partition. */
-export function presentColumns(df: DataFrame, names: readonly string[], missing: number, sorted: boolean): Dataset<Float64Array[]> {
+export function presentColumns(
+  df: DataFrame,
+  names: readonly string[],
+  missing: number,
+  sorted: boolean,
+): Dataset<Float64Array[]> {
   const selected = df.select(...names.map((name, i) => col(name).alias(String(i))));
   return selected.partitions().mapPartitions(presentValues, { missing, sorted });
 }
@@ -69,13 +82,19 @@ export async function quantilesOf(
   shares: readonly (readonly number[])[],
 ): Promise<(number[] | undefined)[]> {
   using cached = await sorted.cache();
-  const totals = await cached.treeAggregate(probe, shares.map((_, column) => ({ column, point: Infinity })));
+  const totals = await cached.treeAggregate(
+    probe,
+    shares.map((_, column) => ({ column, point: Infinity })),
+  );
   const searches = shares.map((wanted, column) => {
     const { count, below: high } = totals[column];
     return wanted.map((share) => ({ column, rank: Math.max(1, Math.ceil(share * count)), low: -Infinity, high }));
   });
-  for (let open = searches.flat(); (open = open.filter(({ low, high }) => low < high)).length > 0; ) {
-    const answers = await cached.treeAggregate(probe, open.map(({ column, low, high }) => ({ column, point: between(low, high) })));
+  for (let open = searches.flat(); (open = open.filter(({ low, high }) => low < high)).length > 0;) {
+    const answers = await cached.treeAggregate(
+      probe,
+      open.map(({ column, low, high }) => ({ column, point: between(low, high) })),
+    );
     open.forEach((search, i) => {
       if (answers[i].count >= search.rank) search.high = answers[i].below;
       else search.low = answers[i].above;

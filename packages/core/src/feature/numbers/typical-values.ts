@@ -25,7 +25,7 @@ function mergeRuns(left: Runs, right: Runs): Runs {
   const total = left.values.length + right.values.length;
   const [values, counts] = [new Float64Array(total), new Float64Array(total)];
   let size = 0;
-  for (let i = 0, j = 0; i + j < total; ) {
+  for (let i = 0, j = 0; i + j < total;) {
     const fromLeft = j === right.values.length || (i < left.values.length && left.values[i] <= right.values[j]);
     const value = fromLeft ? left.values[i] : right.values[j];
     if (size === 0 || values[size - 1] !== value) values[size++] = value;
@@ -56,6 +56,12 @@ export async function typicalValues(
 ): Promise<(number | undefined)[]> {
   const columns = presentColumns(df, names, missing, statistic !== 'mean');
   if (statistic === 'mode') return (await columns.treeAggregate(runs, undefined)).map(modeOf);
-  if (statistic === 'median') return (await quantilesOf(columns, names.map(() => [0.5]))).map((found) => found?.[0]);
+  if (statistic === 'median')
+    return (
+      await quantilesOf(
+        columns,
+        names.map(() => [0.5]),
+      )
+    ).map((found) => found?.[0]);
   return (await columns.treeAggregate(sums, undefined)).map(({ sum, count }) => (count > 0 ? sum / count : undefined));
 }

@@ -46,7 +46,11 @@ const countDocuments = defineAggregator(import.meta.url, 'feature.countDocuments
 /** Learns how rare each term is, to weigh counts by log((rows + 1) / (rows with the term + 1)). */
 export class IDF extends Scaler<typeof PARAMS, IDFModel> {
   static {
-    defineStage(this, { sparkClass: 'feature.IDF', doc: 'Weighs term counts by how rare each term is.', params: PARAMS });
+    defineStage(this, {
+      sparkClass: 'feature.IDF',
+      doc: 'Weighs term counts by how rare each term is.',
+      params: PARAMS,
+    });
   }
 
   /** @internal */

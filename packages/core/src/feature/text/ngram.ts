@@ -7,7 +7,10 @@ import { defineStage } from '../../pipeline/registry.js';
 import { Transformer } from '../../pipeline/transformer.js';
 import { filterItems, listsOf, textOf, WORDS } from './words.js';
 
-const PARAMS = { ...UNARY_PARAMS, n: param.int('How many words make an n-gram.', { default: 2, constraint: atLeast(1) }) };
+const PARAMS = {
+  ...UNARY_PARAMS,
+  n: param.int('How many words make an n-gram.', { default: 2, constraint: atLeast(1) }),
+};
 const SPACE = 32;
 
 const joinWords = defineColumnFunction(import.meta.url, 'feature.ngrams', (n: number) => (inputs) => {
@@ -20,7 +23,8 @@ const joinWords = defineColumnFunction(import.meta.url, 'feature.ngrams', (n: nu
   for (let row = 0; row < length; row++) {
     const count = Math.max(0, offsets[row + 1] - offsets[row] - n + 1);
     rowEnds[row + 1] = rowEnds[row] + count;
-    for (let at = offsets[row]; at < offsets[row] + count; at++) total += words.offsets[at + n] - words.offsets[at] + n - 1;
+    for (let at = offsets[row]; at < offsets[row] + count; at++)
+      total += words.offsets[at + n] - words.offsets[at] + n - 1;
   }
   checkItemCount(total);
   const [bytes, gramEnds] = [new Uint8Array(total), new Int32Array(rowEnds[length] + 1)];
@@ -28,7 +32,8 @@ const joinWords = defineColumnFunction(import.meta.url, 'feature.ngrams', (n: nu
     for (let first = offsets[row]; first + n <= offsets[row + 1]; first++) {
       for (let word = first; word < first + n; word++) {
         if (word > first) bytes[used++] = SPACE;
-        for (let at = words.offsets[word], end = words.offsets[word + 1]; at < end; at++) bytes[used++] = words.bytes[at];
+        for (let at = words.offsets[word], end = words.offsets[word + 1]; at < end; at++)
+          bytes[used++] = words.bytes[at];
       }
       gramEnds[++grams] = used;
     }

@@ -12,7 +12,9 @@ import { filterItems, listsOf, textOf, WORDS } from './words.js';
 
 const PARAMS = {
   ...MULTI_COLUMN_PARAMS,
-  stopWords: param.strings("The words to remove. The default is Spark's English list.", { default: ENGLISH_STOP_WORDS }),
+  stopWords: param.strings("The words to remove. The default is Spark's English list.", {
+    default: ENGLISH_STOP_WORDS,
+  }),
   caseSensitive: param.boolean('Whether case must match too.', { default: false }),
   locale: param.string('Whose rules of case apply, such as "tr" or "en_US".', {
     default: 'en_US',
@@ -58,7 +60,9 @@ export class StopWordsRemover extends Transformer<typeof PARAMS> {
   /** The built-in list for a language. There is one for English. */
   static loadDefaultStopWords(language: string): string[] {
     if (language === 'english') return [...ENGLISH_STOP_WORDS];
-    throw new ParamError(`The only built-in stop words are "english", not ${quote(language)}. Set stopWords to a list.`);
+    throw new ParamError(
+      `The only built-in stop words are "english", not ${quote(language)}. Set stopWords to a list.`,
+    );
   }
 
   /** @internal */

@@ -10,7 +10,10 @@ export function textOf(column: ColumnData): BytesColumn {
 }
 
 /** Lists of the items for which `keep` is true. A null list becomes an empty one. */
-export function filterItems({ length, offsets, items, valid }: ArrayColumn, keep: (at: number) => boolean): ArrayColumn {
+export function filterItems(
+  { length, offsets, items, valid }: ArrayColumn,
+  keep: (at: number) => boolean,
+): ArrayColumn {
   const kept = new Int32Array(offsets[length]);
   const ends = new Int32Array(length + 1);
   let count = 0;

@@ -25,7 +25,9 @@ const hasSize = defineColumnFunction(import.meta.url, 'feature.hasSize', (size: 
   const [column] = inputs;
   const fits = new Uint8Array(column.length);
   if (column.type !== 'array') fits.fill(Number(vectorsOf(column).size === size));
-  else for (let row = 0; row < fits.length; row++) fits[row] = Number(column.offsets[row + 1] - column.offsets[row] === size);
+  else
+    for (let row = 0; row < fits.length; row++)
+      fits[row] = Number(column.offsets[row + 1] - column.offsets[row] === size);
   return booleanColumn(fits, column.valid);
 });
 
@@ -48,7 +50,8 @@ export class VectorSizeHint extends Transformer<typeof PARAMS> {
     if (handleInvalid === 'error') {
       return df.withColumn(name, applyFunction(checkSize, input, [vectors], { type: 'vector', metadata }));
     }
-    const rows = handleInvalid === 'skip' ? df.filter(applyFunction(hasSize, size, [vectors], { type: 'boolean' })) : df;
+    const rows =
+      handleInvalid === 'skip' ? df.filter(applyFunction(hasSize, size, [vectors], { type: 'boolean' })) : df;
     return rows.withColumn(name, col(name).alias(name, metadata));
   }
 }

@@ -107,7 +107,11 @@ export class BinnedData implements Disposable {
     const [firstRows, blockRows] = [firstRowsOf(raw.summary), rowsPerBlock(numRows)];
     const sampleRows = Math.max(
       EXACT_ROWS,
-      Math.min(settings.maxBins * Math.min(settings.maxBins, SAMPLE_ROWS_PER_BIN), MAX_SAMPLE_ROWS, MAX_SAMPLE_VALUES / numFeatures),
+      Math.min(
+        settings.maxBins * Math.min(settings.maxBins, SAMPLE_ROWS_PER_BIN),
+        MAX_SAMPLE_ROWS,
+        MAX_SAMPLE_VALUES / numFeatures,
+      ),
     );
     const surveyArgs = { firstRows, blockRows, fraction: sampleRows / numRows, seed: settings.seed };
     const surveys = await raw.rows.mapPartitions(survey, surveyArgs).collect();
@@ -120,7 +124,7 @@ export class BinnedData implements Disposable {
         ({ block }, i) => (blockEntries[block] += pieceEntries[i]) - pieceEntries[i],
       ),
     );
-    
+
     const data = new BinnedData(raw, formatOf(raw, layout, surveys, settings.rowMajor), totals);
     try {
       for (const [i, entries] of blockEntries.entries()) await data.#addBlock(i * blockRows, blockRows, entries);

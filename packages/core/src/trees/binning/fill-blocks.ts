@@ -65,7 +65,20 @@ function binDense(
       if (layout.numCategories[place] === 0) {
         const { guide, thresholds, low, scale, lastBucket, half } = search;
         const missingBin = numBinsAt(layout, place) - 1;
-        kernels.binContinuous(source, stride, count, guide, low, scale, lastBucket, thresholds, half, missingBin, column, wide);
+        kernels.binContinuous(
+          source,
+          stride,
+          count,
+          guide,
+          low,
+          scale,
+          lastBucket,
+          thresholds,
+          half,
+          missingBin,
+          column,
+          wide,
+        );
         continue;
       }
       const bad = kernels.binCategorical(source, stride, count, layout.numCategories[place], column, wide);

@@ -82,17 +82,19 @@ export const survey = defineTask(
       if (random.bits(firstRow + row) >>> 0 < limit) chosen.push(row);
     }
     const sample = takeRows(features, new Int32Array(chosen)) as VectorColumn;
-  const sampleNonZeros = countNonZeros(sample.values);
-  // Dense rows are counted only if they look sparse enough to be stored so.
-  const denseEntries = (values: Float64Array): number =>
-    4 * sampleNonZeros <= sample.values.length ? countNonZeros(values) : values.length;
-  return { sampleNonZeros, sample: { features: sample,
-        weights: weights && Float64Array.from(chosen, (row) => weights[row]),
-      },
+    const sampleNonZeros = countNonZeros(sample.values);
+    // Dense rows are counted only if they look sparse enough to be stored so.
+    const denseEntries = (values: Float64Array): number =>
+      4 * sampleNonZeros <= sample.values.length ? countNonZeros(values) : values.length;
+    return {
+      sampleNonZeros,
+      sample: { features: sample, weights: weights && Float64Array.from(chosen, (row) => weights[row]) },
       totals,
       gaps: gapsIn(features, context),
       pieceEntries: piecesOf(firstRow, features.length, args.blockRows).map(({ from, count }) =>
-        features.type === 'sparse' ? features.offsets[from + count] - features.offsets[from] : denseEntries(features.values.subarray(from * features.size, (from + count) * features.size)),
+        features.type === 'sparse'
+          ? features.offsets[from + count] - features.offsets[from]
+          : denseEntries(features.values.subarray(from * features.size, (from + count) * features.size)),
       ),
     };
   },

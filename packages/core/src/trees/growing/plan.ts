@@ -9,7 +9,7 @@ export interface GrowthPlan extends BlockFormat {
   readonly maxBins: number;
   /** The numbers in a histogram, rounded up to whole cache lines. */
   readonly histogramLength: number;
-  
+
   /** How many partial histograms each block has room for. */
   readonly partialsPerBlock: number;
   /** Whether the rows' pairs are floats. Sums of them are doubles either way. */

@@ -18,7 +18,9 @@ export interface Search {
 function orderOf({ partial, node, searched, sibling, parentAt = -1 }: Search): SearchOrder {
   const describe = ({ sums, places, packed, keptAt }: GrowingNode, wanted: boolean): SearchNode => ({
     sums,
-    places, packed, searched: wanted,
+    places,
+    packed,
+    searched: wanted,
     keepAt: keptAt,
   });
   const blocks: number[] = [];

@@ -79,7 +79,9 @@ export function planGrowth(data: BinnedData, settings: GrowthSettings): Growth {
     .map((_, place) => numBinsAt(format.layout, place))
     .sort()
     .reverse();
-  const numCells = sizes.subarray(0, packs && !subtracts ? featuresPerNode : sizes.length).reduce((sum, size) => sum + size, 0);
+  const numCells = sizes
+    .subarray(0, packs && !subtracts ? featuresPerNode : sizes.length)
+    .reduce((sum, size) => sum + size, 0);
   const histogramLength = 8 * Math.ceil((Math.max(numCells, 1) * criterion.width) / 8);
   const affordable = Math.min(settings.maxMemoryInMB * 2 ** 19, USEFUL_BYTES) / (8 * histogramLength);
   const widest = Math.min(2 ** (maxDepth - 1), MAX_HISTOGRAMS, data.totals.numRows);

@@ -75,7 +75,17 @@ export function packTrees(trees: readonly Tree[], width: number, numSums: number
     pack(index, 0, root);
     return root;
   });
-  return { nodes, sets, roots, depths: Int32Array.from(trees, ({ depth }) => depth), plain, features, values, width, numSums };
+  return {
+    nodes,
+    sets,
+    roots,
+    depths: Int32Array.from(trees, ({ depth }) => depth),
+    plain,
+    features,
+    values,
+    width,
+    numSums,
+  };
 }
 
 /** Packs trees whose weighted predictions add up to `numScores` scores. */

@@ -84,7 +84,17 @@ export function sumTrees(
       } else
         kernels.gatherFeatures(dense + 8 * first * rows.size, rows.size, count, used, features.length, tile.byteOffset);
       for (let tree = 0; tree < roots.length; tree++) {
-        kernels.findLeaves(nodes, 16 * roots[tree], sets, tile.byteOffset, rowBytes, count, depths[tree], plain[tree] === 1, leaves);
+        kernels.findLeaves(
+          nodes,
+          16 * roots[tree],
+          sets,
+          tile.byteOffset,
+          rowBytes,
+          count,
+          depths[tree],
+          plain[tree] === 1,
+          leaves,
+        );
         const target = sums.byteOffset + 8 * (first * numSums + ((tree * width) % numSums));
         kernels.addLeafValues(leaves, count, values, width, target, 8 * numSums);
       }

@@ -35,7 +35,11 @@ interface ColumnBuilder {
 type Convert = (block: Block, position: number) => ColumnData;
 
 /** Doubles and integers, which the kernel writes in place unless a block spells them in some other way. */
-function numberBuilder(values: Float64Array | Int32Array, { type, decimal }: CellPlan, convert: Convert): ColumnBuilder {
+function numberBuilder(
+  values: Float64Array | Int32Array,
+  { type, decimal }: CellPlan,
+  convert: Convert,
+): ColumnBuilder {
   const { length } = values;
   let valid: Uint8Array | undefined;
   const validity = (): Uint8Array => (valid ??= new Uint8Array(length).fill(1));
@@ -81,10 +85,19 @@ function generalBuilder({ type }: CellPlan, convert: Convert): ColumnBuilder {
 }
 
 /** An array for each column of doubles or integers. They share one output, since each costs a call to the driver. */
-function numberOutputs(space: KernelSpace, plans: readonly CellPlan[], numRows: number): (Float64Array | Int32Array | undefined)[] {
-  const types = plans.map(({ type }): TypedArrayType<Float64Array | Int32Array> | undefined => (type === 'double' ? Float64Array : type === 'integer' ? Int32Array : undefined));
+function numberOutputs(
+  space: KernelSpace,
+  plans: readonly CellPlan[],
+  numRows: number,
+): (Float64Array | Int32Array | undefined)[] {
+  const types = plans.map(({ type }): TypedArrayType<Float64Array | Int32Array> | undefined =>
+    type === 'double' ? Float64Array : type === 'integer' ? Int32Array : undefined,
+  );
   const sizes = types.map((type) => alignUp(numRows * (type?.BYTES_PER_ELEMENT ?? 0)));
-  const output = space.output(Uint8Array, sizes.reduce((total, size) => total + size, 0));
+  const output = space.output(
+    Uint8Array,
+    sizes.reduce((total, size) => total + size, 0),
+  );
   let end = output.byteOffset;
   return types.map((type, i) => type && new type(output.buffer, (end += sizes[i]) - sizes[i], numRows));
 }
