@@ -10,7 +10,6 @@ import { batchFromRows } from '../columns/from-values.js';
 import { stringReader } from '../columns/strings.js';
 import { sliceBatch } from '../columns/take.js';
 import { messageOf, throwIfAborted } from '../errors.js';
-import { GarbageWatch } from '../memory/garbage.js';
 import { quote } from '../messages.js';
 import type { Field } from '../types/data-type.js';
 import {
@@ -293,14 +292,12 @@ export class DuckConnection {
       this.#fetching = fetching.catch(() => {});
       return fetching;
     };
-    const garbage = new GarbageWatch();
     for (let next = fetch(); ;) {
       const chunk = await next;
       if (!chunk || api.data_chunk_get_size(chunk) === 0) break;
       next = fetch();
       yield chunk;
       api.data_chunk_reset(chunk);
-      garbage.step();
     }
     if (api.result_return_type(result) === api.ResultType.INVALID) await fail();
   }

@@ -22,6 +22,7 @@ export interface BulkFile {
 /** Kernels load whole vectors, which may overlap both ends of the text. */
 const MARGIN_BYTES = 64;
 const CELL_BYTES = 8;
+const SPARE_CELLS = 16;
 /** A byte that UTF-8 never uses. */
 const NO_QUOTE = 0xff;
 const TABLE_BYTES = 320;
@@ -74,7 +75,10 @@ export class Block {
     [this.#kernels, this.#file, this.#text] = [space.kernels(csvKernels), file, text];
     this.#quote = file.quote ? file.quote.charCodeAt(0) : NO_QUOTE;
     this.#nullsLookPlain = file.nullValues.some((cell) => /^-?\d/.test(cell));
-    const [cells, used] = [space.empty(Uint32Array, 2 * (text.length + width)), space.zeros(Uint32Array, 1)];
+    const [cells, used] = [
+      space.empty(Uint32Array, 2 * (text.length + width + SPARE_CELLS)),
+      space.zeros(Uint32Array, 1),
+    ];
     const rows = this.#kernels.splitRows(
       text.byteOffset,
       text.length,
