@@ -4,7 +4,7 @@ import { PositionalRandom } from '@kindling/linalg';
 import { ALS, GBTClassifier, LogisticRegression, RandomForestClassifier, Session, Vectors } from 'kindling-ml';
 import { afterAll, describe, expect, test } from 'vitest';
 
-const NUM_SEEDS = import.meta.env.MODE === 'soak' ? 100 : 2;
+const NUM_SEEDS = process.env.npm_lifecycle_event === 'soak' ? 100 : 2;
 const KILLS_PER_FIT = 3;
 
 const session = await Session.create({ workers: 3, partitions: 12, logLevel: 'error' });

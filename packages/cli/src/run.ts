@@ -44,8 +44,8 @@ export function toJson(value: unknown): string {
 
 function statusOf(error: unknown): number {
   if (!(error instanceof KindlingError) || JOB_FAILURES.includes(error.code)) return FAILED;
-  const { code } = (error.cause ?? {}) as { code?: unknown };
-  return code === 'ENOSPC' || code === 'EIO' ? FAILED : BAD_INPUT;
+  // DuckDB's errors have the system's message, but not its code.
+  return /\b(ENOSPC|EDQUOT|EIO)\b|No space left/.test(messageOf(error.cause)) ? FAILED : BAD_INPUT;
 }
 
 /** The library's advice names its options. On the command line, those are flags. */
