@@ -70,14 +70,18 @@ async function growthOver(count, step) {
     await step(i);
     samples.push(footprint());
   }
-  const most = (third, key) =>
-    Math.max(...samples.slice((third * count) / 3, ((third + 1) * count) / 3).map((sample) => sample[key]));
-  const growth = (key) => most(2, key) - most(1, key);
+  const valuesIn = (third, key) =>
+    samples.slice((third * count) / 3, ((third + 1) * count) / 3).map((sample) => sample[key]);
+  const most = (third, key) => Math.max(...valuesIn(third, key));
+  // A leak raises the lowest count. The highest also sees files that an aborted job is still closing.
+  const growth = (key) => Math.min(...valuesIn(2, key)) - Math.min(...valuesIn(1, key));
   return {
     rssMB: most(2, 'rssMB'),
     rssRatio: most(2, 'rssMB') / most(1, 'rssMB'),
     moreThreads: growth('threads'),
     moreFiles: growth('files'),
+    mostFiles: most(2, 'files'),
+    leastFiles: Math.min(...valuesIn(2, 'files')),
   };
 }
 

@@ -123,7 +123,7 @@ def spark(context):
     session, params = context.spark(memory="8g"), dict(context.params)
     data, sample = spark_labeled(session, context.folder)
     nominal = [{"idx": slot, "num_vals": count} for slot, count in _categories(context).items()]
-    metadata = {"ml_attr": {"attrs": {"nominal": nominal}, "num_attrs": data.first().features.size}}
+    metadata = {"ml_attr": {"attrs": {"nominal": nominal} if nominal else {}, "num_attrs": data.first().features.size}}
     data, sample = (df.withMetadata("features", metadata) for df in (data, sample))
     learner = getattr(classification, params.pop("learner"))(**params)
     brief = {learner.getParam(name): 3 for name in ("maxIter", "numTrees") if name in params}

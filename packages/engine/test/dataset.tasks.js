@@ -45,6 +45,14 @@ export const spin = task('spin', (_, started, context) => {
   for (;;) context.checkAborted();
 });
 
+/** Takes a moment, and never looks at the abort flag. With `forEver`, it never ends. */
+export const dawdle = task('dawdle', (forEver, steps, context) => {
+  const cells = context.read(steps);
+  Atomics.store(cells, 0, 1);
+  while (Atomics.wait(cells, 0, 1, 20) === 'timed-out' && forEver);
+  Atomics.store(cells, 0, 2);
+});
+
 export const sum = defineAggregator(import.meta.url, 'sum', {
   add: (values) => values,
   merge: (left, right) => left.map((value, i) => value + right[i]),

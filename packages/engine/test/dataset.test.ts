@@ -175,4 +175,21 @@ describe('failures', () => {
     expect(await running).toBeInstanceOf(SessionError);
     await expect(other.parallelize([1]).collect()).rejects.toThrow(/closed/);
   });
+
+  test.each([
+    [false, 2],
+    [true, 1],
+  ])('closing lets a short task end, but not an endless one (%s)', async (forEver, reached) => {
+    const other = await Session.create({ workers: 1 });
+    const steps = other.allocate(Int32Array, 1);
+    const cells = steps.value;
+    const running = other
+      .parallelize([forEver])
+      .mapPartitions(tasks.dawdle, steps)
+      .collect()
+      .catch(() => {});
+    while (cells[0] === 0) await setTimeout(1);
+    await Promise.all([other.close(), running]);
+    expect(cells[0]).toBe(reached);
+  });
 });

@@ -12,6 +12,8 @@ import { Stage, type PartitionRange, type StageHost } from './stage.js';
 /** Shifts are longer for a stage that has the executors to itself. */
 const SHIFT_MILLIS = { alone: 100, shared: 20 };
 
+const CLOSE_GRACE_MILLIS = 500;
+
 /** Runs a session's stages on its executors. */
 export class Scheduler implements StageHost {
   readonly memory: MemoryManager;
@@ -93,7 +95,16 @@ export class Scheduler implements StageHost {
   /** Fails the running stages, ends the executors and frees all memory. */
   close(): Promise<void> {
     for (const stage of this.#stages) stage.abort(new SessionError('The session was closed while the job ran.'));
-    return (this.#closing ??= this.pool.close().finally(() => this.memory.close()));
+    return (this.#closing ??= this.#shutDown());
+  }
+
+  /** A thread that is ended while it imports a module leaks the file, so running shifts get a moment to finish. */
+  async #shutDown(): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    const graceOver = new Promise((resolve) => (timer = setTimeout(resolve, CLOSE_GRACE_MILLIS)));
+    await Promise.race([graceOver, Promise.all([...this.#stages].map((stage) => stage.drained))]);
+    clearTimeout(timer);
+    await this.pool.close().finally(() => this.memory.close());
   }
 
   async #results(stage: Stage, signal: AbortSignal | undefined): Promise<Stored[]> {
