@@ -81,3 +81,10 @@ export function transposed(values: Float64Array, numRows: number, numCols: numbe
   }
   return result;
 }
+
+/** The sum of an array's values, added in order to `start`. */
+export function sumOf(values: ArrayLike<number>, start = 0): number {
+  let sum = start;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}

@@ -1,8 +1,8 @@
 // The variational lower bound on the log-likelihood of a corpus: a part for each document, and one for the topics.
 import { defineAggregator, defineTask, type Batch, type Shared } from '@kindling/engine';
-import { loadDistributions } from '@kindling/linalg';
+import { loadDistributions, sumOf } from '@kindling/linalg';
 import { checkedVectors, type VectorInput } from '../../prediction/features.js';
-import { Documents, expectedLogShares, sumOf, type Topics } from './inference.js';
+import { Documents, expectedLogShares, type Topics } from './inference.js';
 
 /** E[log p] - E[log q], for the prior p = Dirichlet(prior) and the posterior q = Dirichlet(posterior). */
 function dirichletTerm(

@@ -1,7 +1,7 @@
 // Each document's topics, given the topics' words. The symbols are those of Hoffman, Blei and Bach (2010): a topic's
 // words have the posterior Dirichlet(lambda), and a document's topics Dirichlet(gamma), with the prior Dirichlet(alpha).
 import { quote, toSparseColumn, type VectorColumn } from '@kindling/engine';
-import { DataError, topicsKernels, withScratch, type KernelSpace } from '@kindling/linalg';
+import { DataError, topicsKernels, withScratch, type KernelSpace, sumOf } from '@kindling/linalg';
 
 /** What inference needs of a model. */
 export interface Topics {
@@ -22,13 +22,6 @@ function digammas(values: Float64Array, total?: number): Float64Array {
 /** The expected logarithm of each share, under the Dirichlet distribution with these concentrations. */
 export function expectedLogShares(concentrations: Float64Array): Float64Array {
   return digammas(concentrations, sumOf(concentrations));
-}
-
-/** The sum of the values. */
-export function sumOf(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum;
 }
 
 /** The sum of each topic's lambda. */

@@ -7,7 +7,7 @@ import {
   type DataFrame,
   type Field,
 } from '@kindling/engine';
-import { DataError, DenseMatrix, DenseVector, type Vector } from '@kindling/linalg';
+import { DataError, DenseMatrix, DenseVector, type Vector, sumOf } from '@kindling/linalg';
 import { MATRIX_STRUCT, matrixFromStruct, matrixToStruct, type MatrixStruct } from '../../persistence/matrix-struct.js';
 import type { StageReader } from '../../persistence/stage-reader.js';
 import type { StageWriter } from '../../persistence/stage-writer.js';
@@ -16,7 +16,7 @@ import { Model } from '../../pipeline/model.js';
 import { defineStage } from '../../pipeline/registry.js';
 import { checkedVectors, vectorInput, type VectorInput } from '../../prediction/features.js';
 import { documentsBound, topicBound } from './bound.js';
-import { Documents, sumOf, topicTotals, type Topics } from './inference.js';
+import { Documents, topicTotals, type Topics } from './inference.js';
 import { LDA_PARAMS } from './params.js';
 import { sparkStart } from './spark-start.js';
 

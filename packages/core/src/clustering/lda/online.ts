@@ -3,10 +3,10 @@
 // lives in shared memory, a step towards what those counts imply.
 import { setImmediate } from 'node:timers/promises';
 import { defineTask, takeRows, type Dataset, type Shared, type VectorColumn } from '@kindling/engine';
-import { addArrays, PositionalRandom, type Seed } from '@kindling/linalg';
+import { addArrays, PositionalRandom, type Seed, sumOf } from '@kindling/linalg';
 import type { Instances } from '../../prediction/instances.js';
 import { drawGamma, PositionalSource } from '../../statistics/draws.js';
-import { Documents, expectedLogShares, sumOf, type Topics } from './inference.js';
+import { Documents, expectedLogShares, type Topics } from './inference.js';
 
 /** Random starts are gamma draws of this shape and mean 1, as in Spark. */
 export const GAMMA_SHAPE = 100;

@@ -2,7 +2,7 @@
 // The driver writes the coefficients to shared memory, and each task runs one kernel over its block. Gradients are then
 // merged by treeAggregate or, when blocks use few of many features, as Coverage describes.
 import { defineAggregator, defineTask, type Broadcast, type Shared, type TaskContext } from '@kindling/engine';
-import { addLoss, type KernelSpace, type LinearTerms, type Link } from '@kindling/linalg';
+import { addLoss, type KernelSpace, type LinearTerms, type Link, addArrays } from '@kindling/linalg';
 import { featureRanges, spansIn, type Block, type Coverage, type FeatureRange } from './blocks.js';
 import type { TrainingSet } from './training-set.js';
 
@@ -28,13 +28,6 @@ interface PassArgs {
   readonly coefficients: Shared<Float64Array>;
   readonly intercepts: Float64Array;
   readonly partials: Partials | undefined;
-}
-
-/** The sum of two arrays of one length. */
-export function addArrays(left: Float64Array, right: Float64Array): Float64Array {
-  const sum = new Float64Array(left.length);
-  for (let i = 0; i < sum.length; i++) sum[i] = left[i] + right[i];
-  return sum;
 }
 
 function gather(space: KernelSpace, coefficients: Float64Array, used: Int32Array, outputs: number): Float64Array {

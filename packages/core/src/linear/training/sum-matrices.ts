@@ -1,5 +1,5 @@
+import { addArrays } from '@kindling/linalg';
 import { defineAggregator, type Aggregator, type CachedDataset, type TaskFunction } from '@kindling/engine';
-import { addArrays } from './loss-pass.js';
 
 /** The most values that the partial matrices of one stage may hold: 512 MiB. */
 const WAVE_VALUES = 2 ** 26;

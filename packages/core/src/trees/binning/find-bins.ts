@@ -1,3 +1,4 @@
+import { sumOf } from '@kindling/linalg';
 import { defineTask, type Shared } from '@kindling/engine';
 import type { FeatureBins } from './layout.js';
 import type { Sample } from './survey.js';
@@ -44,12 +45,6 @@ function collectValues(samples: readonly Sample[], from: number, to: number): (S
     }
   }
   return seen;
-}
-
-function sumOf(values: ArrayLike<number>, start = 0): number {
-  let sum = start;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum;
 }
 
 /** Gives the bins of those features in a range that can be split. */
