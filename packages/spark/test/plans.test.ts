@@ -2,7 +2,7 @@
 import * as ml from 'kindling-ml';
 import { col, type DataFrame, type Session } from 'kindling-ml';
 import { describe, expect, it } from 'vitest';
-import { sparkMetadata } from '../src/plans/types.js';
+import { metadataFromSpark, sparkMetadata } from '../src/plans/attributes.js';
 import { finish, mockServer } from './mock-server.js';
 
 const ROWS = [{ user: 'ann', item: 1, rating: 1, label: 1, features: ml.Vectors.dense([1]) }];
@@ -89,6 +89,18 @@ describe('on a cluster', () => {
         .collect(),
     );
     expect(plan.match(/"filter"/g)).toHaveLength(100);
+  });
+
+  it("Spark's attributes come back as categories", () => {
+    const attrs = { binary: [{ idx: 2, name: 'b' }], nominal: [{ idx: 0, vals: ['x', 'y', 'z'], ord: true }] };
+    expect(metadataFromSpark(JSON.stringify({ ml_attr: { num_attrs: 3, attrs } }))).toEqual({
+      size: 3,
+      slots: [{ numCategories: 3, categories: ['x', 'y', 'z'] }, {}, { name: 'b', numCategories: 2 }],
+    });
+    expect(metadataFromSpark('{"ml_attr":{"type":"nominal","num_vals":4}}')).toEqual({
+      attribute: { numCategories: 4 },
+    });
+    expect([undefined, '', '{"comment":"a"}'].map(metadataFromSpark)).toEqual([undefined, undefined, undefined]);
   });
 
   it("categories go as Spark's attributes", () => {

@@ -121,7 +121,7 @@ message Type {
   message List { Type element = 1; bool nullable = 2; }
   message Lookup { Type key = 1; Type value = 2; }
   message Record { repeated Member fields = 1; }
-  message Member { string name = 1; Type type = 2; bool nullable = 3; }
+  message Member { string name = 1; Type type = 2; bool nullable = 3; string metadata = 4; }
   message Custom { string kind = 1; string jvmClass = 2; }
 }
 
@@ -160,6 +160,8 @@ export interface SparkType extends Message {
 export interface SparkField {
   readonly name: string;
   readonly type: SparkType;
+  /** As JSON. */
+  readonly metadata?: string;
 }
 
 /** What a command on a stage answers. */

@@ -15,6 +15,7 @@ import { ParamError } from '@kindling/linalg';
 import type { Client } from '../client/client.js';
 import type { Message } from '../client/protocol.js';
 import { refusal } from '../errors.js';
+import { metadataFromSpark } from '../plans/attributes.js';
 import { column, files, limit, project } from '../plans/build.js';
 import { collect } from '../plans/exchange.js';
 import { conformed, typeFromSpark } from '../plans/types.js';
@@ -31,7 +32,10 @@ async function readAsItIs(
 ): Promise<Table> {
   const read = files(format, paths, sparkOptions);
   const found = await client.fieldsOf(read, options.signal);
-  const fields = found.map(({ name, type }) => ({ name, type: typeFromSpark(type, name) }));
+  const fields = found.map(({ name, type, metadata: json }): Field => {
+    const metadata = metadataFromSpark(json);
+    return { name, type: typeFromSpark(type, name), ...(metadata && { metadata }) };
+  });
   return {
     relation: project(
       read,

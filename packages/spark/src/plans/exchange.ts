@@ -25,7 +25,7 @@ import type { Message } from '../client/protocol.js';
 import { SparkError } from '../errors.js';
 import { alias, column, project } from './build.js';
 import { literal } from './expressions.js';
-import { sparkMetadata } from './types.js';
+import { sparkMetadata } from './attributes.js';
 
 /** Rows up to this size travel in each plan. Larger ones are stored on the server once. */
 const MAX_INLINE_BYTES = 2 ** 18;

@@ -12,11 +12,12 @@ import {
 import type { Message } from '../client/protocol.js';
 import { refusal } from '../errors.js';
 import { translateSql } from '../sql/translate-sql.js';
+import { sparkMetadata } from './attributes.js';
 import { alias, call, column, filter, limit, project, select } from './build.js';
 import { literal, translateExpression } from './expressions.js';
 import { translateDistinct, translateGroups, translateSort } from './grouping.js';
 import { Positions, type Rows } from './positions.js';
-import { cast, sparkMetadata } from './types.js';
+import { cast } from './types.js';
 
 /** Something that the server must be given before a relation can name it. */
 export type Supply = (signal: AbortSignal | undefined) => Promise<Message>;

@@ -1,7 +1,8 @@
 // Column types and metadata, in both directions.
-import { arrayOf, quote, structOf, type Attribute, type DataType, type Field, type Metadata } from '@kindling/engine';
+import { arrayOf, quote, structOf, type DataType, type Field } from '@kindling/engine';
 import type { Message, SparkField, SparkType } from '../client/protocol.js';
 import { refusal } from '../errors.js';
+import { sparkMetadata } from './attributes.js';
 import { alias, call, column } from './build.js';
 
 const VECTOR_CLASS = 'org.apache.spark.ml.linalg.VectorUDT';
@@ -66,20 +67,9 @@ export function typeFromSpark(type: SparkType, name: string, isNested = false): 
 /** A column of a file, as its field says, and without any metadata that a local session would not see. */
 export function conformed({ name, type }: SparkField, field: Field): Message {
   const value = type.map ? call('map_entries', column(name)) : column(name);
-  return alias(field.type === 'vector' ? value : cast(value, field.type), field.name, '{}');
-}
-
-function describeAttribute({ name, numCategories, categories }: Attribute): object {
-  if (numCategories === undefined) return { name };
-  return categories?.length === numCategories ? { name, vals: categories } : { name, num_vals: numCategories };
-}
-
-/** What is known of a column's slots and categories, as the JSON in which Spark's stages look for it. */
-export function sparkMetadata({ attribute, size, slots }: Metadata): string {
-  const kindOf = (each: Attribute): string => (each.numCategories === undefined ? 'numeric' : 'nominal');
-  if (attribute) return JSON.stringify({ ml_attr: { ...describeAttribute(attribute), type: kindOf(attribute) } });
-  if (!slots) return JSON.stringify(size === undefined ? {} : { ml_attr: { num_attrs: size } });
-  const attrs: Record<string, object[]> = {};
-  for (const [idx, slot] of slots.entries()) (attrs[kindOf(slot)] ??= []).push({ idx, ...describeAttribute(slot) });
-  return JSON.stringify({ ml_attr: { num_attrs: slots.length, attrs } });
+  return alias(
+    field.type === 'vector' ? value : cast(value, field.type),
+    field.name,
+    sparkMetadata(field.metadata ?? {}),
+  );
 }

@@ -3,7 +3,8 @@ import { isArrayType, namesOf, type Plan, type SqlPlan } from '@kindling/engine'
 import type { Message } from '../client/protocol.js';
 import { alias, column, project } from '../plans/build.js';
 import type { Rows } from '../plans/positions.js';
-import { cast, sparkMetadata } from '../plans/types.js';
+import { sparkMetadata } from '../plans/attributes.js';
+import { cast } from '../plans/types.js';
 import { ExpressionWriter } from './expression-writer.js';
 import { lookUp, lowered, nameOf, refuseAny, unportable, type Syntax } from './syntax.js';
 

@@ -1,7 +1,14 @@
 // The cluster finds in a file what a local session finds, or refuses it.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Vectors, type ReadOptions } from 'kindling-ml';
+import {
+  DecisionTreeClassifier,
+  Pipeline,
+  StringIndexer,
+  VectorAssembler,
+  Vectors,
+  type ReadOptions,
+} from 'kindling-ml';
 import { expect, it } from 'vitest';
 import { temporaryFolder } from '../../../../test/support/index.js';
 import type { Fixture } from '../cluster.js';
@@ -91,6 +98,24 @@ export function fileTests(fixture: Fixture): void {
     if (format === 'parquet')
       expect(await (await fixture.remote.read.file(path)).orderBy('text').collect()).toEqual(rows);
   });
+
+  it.each([['remote', 'remote']] as const)(
+    'keeps categories in Parquet, from a %s session to a %s one',
+    async (from, to) => {
+      // No threshold on the indices sets b apart from a and c.
+      const kinds = fixture[from].fromRows([...'aaaabbbcc'].map((kind) => ({ kind, label: Number(kind === 'b') })));
+      const assemble = (outputCol: string) => new VectorAssembler({ inputCols: ['index'], outputCol });
+      const stages = [new StringIndexer({ inputCol: 'kind', outputCol: 'index' }), assemble('stored')];
+      const path = join(folder, `kinds-${from}-${to}.parquet`);
+      await (await new Pipeline({ stages }).fit(kinds)).transform(kinds).write.parquet(path);
+      const read = assemble('fresh').transform(await fixture[to].read.parquet(path));
+      expect(read.schema.field('index').metadata?.attribute?.categories).toEqual(['a', 'b', 'c']);
+      for (const featuresCol of ['stored', 'fresh']) {
+        const tree = await new DecisionTreeClassifier({ featuresCol, maxDepth: 1 }).fit(read);
+        expect([0, 1, 2].map((index) => tree.predict([index]))).toEqual([0, 1, 0]);
+      }
+    },
+  );
 
   it('does not overwrite a folder of other files', async () => {
     const precious = fileOf('precious/deep/notes.txt', 'keep me');
