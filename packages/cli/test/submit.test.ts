@@ -100,6 +100,27 @@ describe.concurrent('job files', () => {
     });
   });
 
+  it('keeps a var as text in every kind of SQL', async () => {
+    const awkward = `x' or 'a' = 'a \\`;
+    write('names.jsonl', [awkward, 'x', 'y'].map((name) => JSON.stringify({ name })).join('\n'));
+    write(
+      'jobs/quoted.yaml',
+      `vars: { who: x, test: &test 'name = \${who}' }
+source: { path: ../names.jsonl }
+preparation:
+  - filter: *test
+  - withColumns: { a: '\${who}' }
+  - sql: select *, '<\${who}>' as b from data where name = \${who}
+stages:
+  - SQLTransformer: { statement: "select *, '\${who}' as c from __THIS__" }
+evaluation: { holdout: 0 }
+outputs: { predictions: quoted.jsonl }`,
+    );
+    await text('submit jobs/quoted.yaml', `who=${awkward}`);
+    const row = JSON.parse(readFileSync(join(folder, 'jobs/quoted.jsonl'), 'utf8'));
+    expect(row).toEqual({ name: awkward, a: awkward, b: `<${awkward}>`, c: awkward });
+  });
+
   it('has a JSON Schema that knows the declared params', () => {
     const accepts = new Ajv({ strict: false }).compile(jobSchema());
     const jobs = [

@@ -5,11 +5,20 @@ import { AbortError, isRecord, messageOf, narrowLong, quote, suggest } from '@ki
 import { KindlingError, ParamError } from '@kindling/linalg';
 import { parseValue, splitAssignment } from '../assignments.js';
 import { printable } from '../terminal/format.js';
+import { DUCKDB, fillSql, SPARK, VARIABLE, type Dialect } from './sql-vars.js';
 
 /** The keys and positions that lead to a value. */
 export type Place = readonly PropertyKey[];
 
-const VARIABLE = /\$\$\{|\$\{(\w+)\}/g;
+/** The dialect of the text at a place, if that is SQL. */
+function dialectAt([section, entry, key, param]: Place): Dialect | undefined {
+  if (section === 'preparation' && key === 'sql') return DUCKDB;
+  const isSpark =
+    (section === 'preparation' && (key === 'filter' || key === 'withColumns')) ||
+    (section === 'stages' && key === 'SQLTransformer' && param === 'statement') ||
+    (section === 'tuning' && entry === 'grid' && /^SQLTransformer\b/.test(String(key)));
+  return isSpark ? SPARK : undefined;
+}
 
 /** A YAML or JSON file, in which problems are gathered so that they can all be told at once. */
 export class JobDocument {
@@ -17,6 +26,7 @@ export class JobDocument {
   readonly #lines = new LineCounter();
   readonly #document: Document;
   readonly #problems: { offset: number; message: string }[] = [];
+  #value: unknown;
 
   private constructor(path: string, text: string) {
     this.path = path;
@@ -32,12 +42,17 @@ export class JobDocument {
   static async read(path: string, args: readonly string[]): Promise<JobDocument> {
     const document = new JobDocument(path, await readFile(path, 'utf8'));
     document.throwIfFaulty();
-    document.#substitute(args);
+    document.#value = document.#plain();
+    document.#value = document.#filled(document.#value, [], document.#varsOf(args));
     return document;
   }
 
   /** The file as plain data. */
   get value(): unknown {
+    return this.#value;
+  }
+
+  #plain(): unknown {
     try {
       return this.#document.toJS();
     } catch (error) {
@@ -89,28 +104,35 @@ export class JobDocument {
     throw new ParamError([...(lines.size > 1 ? [`The job has ${lines.size} problems.`] : []), ...lines].join('\n'));
   }
 
-  #substitute(args: readonly string[]): void {
-    const { vars } = Object(this.value) as { vars?: unknown };
+  #varsOf(args: readonly string[]): Map<string, unknown> {
+    const { vars } = Object(this.#value) as { vars?: unknown };
     const values = new Map(isRecord(vars) ? Object.entries(vars) : []);
     for (const [name, text] of args.map((arg) => splitAssignment(arg, "name=value, for one of the job's vars"))) {
       if (!values.has(name))
         throw new ParamError(`${this.path} has no var ${quote(name)}. ${suggest(name, [...values.keys()])}`);
       values.set(name, typeof values.get(name) === 'string' ? text : parseValue(text));
     }
-    visit(this.#document, {
-      Scalar: (key, node) => {
-        if (key === 'key' || typeof node.value !== 'string') return;
-        const valueOf = (name: string): unknown => {
-          const message = `There is no var ${quote(name)}. ${suggest(name, [...values.keys()])}`;
-          if (!values.has(name)) this.#problems.push({ offset: node.range?.[0] ?? 0, message });
-          return values.get(name) ?? '';
-        };
-        // A var that is the whole value keeps its type.
-        const whole = /^\$\{(\w+)\}$/.exec(node.value);
-        node.value = whole
-          ? valueOf(whole[1])
-          : node.value.replaceAll(VARIABLE, (_, name?: string) => (name ? String(valueOf(name)) : '${'));
-      },
-    });
+    return values;
+  }
+
+  /** It works on plain data, so that text which an alias repeats is filled by the rules of each of its places. */
+  #filled(value: unknown, place: Place, vars: ReadonlyMap<string, unknown>, parents: readonly unknown[] = []): unknown {
+    if (place[0] === 'vars' || parents.includes(value)) return value;
+    const inner = (item: unknown, key: PropertyKey): unknown =>
+      this.#filled(item, [...place, key], vars, [...parents, value]);
+    if (Array.isArray(value)) return value.map(inner);
+    if (isRecord(value)) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, inner(item, key)]));
+    if (typeof value !== 'string') return value;
+    const valueOf = (name: string): unknown => {
+      if (!vars.has(name)) this.problem(place, `There is no var ${quote(name)}. ${suggest(name, [...vars.keys()])}`);
+      return vars.get(name) ?? '';
+    };
+    const dialect = dialectAt(place);
+    if (dialect) return this.attempt(place, () => fillSql(value, dialect, valueOf)) ?? value;
+    // A var that is the whole value keeps its type.
+    const whole = /^\$\{(\w+)\}$/.exec(value);
+    return whole
+      ? valueOf(whole[1])
+      : value.replaceAll(VARIABLE, (_, name?: string) => (name ? String(valueOf(name)) : '${'));
   }
 }
