@@ -47,6 +47,7 @@ export * from './scheduler/events.js';
 export type { SessionLogger } from './scheduler/executor-pool.js';
 export type { LogLevel } from './session/logger.js';
 export type { SessionOptions } from './session/options.js';
+export { ModelHome } from './session/model-home.js';
 export * from './session/session.js';
 export * from './files/data-frame-reader.js';
 export type {

@@ -1,4 +1,4 @@
-import { applyFunction, checkOptionNames, checkWholeNumber, col, quote, Session } from '@kindling/engine';
+import { applyFunction, checkOptionNames, checkWholeNumber, col, ModelHome, quote, Session } from '@kindling/engine';
 import type { DataFrame } from '@kindling/engine';
 import { ParamError } from '@kindling/linalg';
 import { checkParam, type ParamOptions, type ParamSpecs } from '../params/param-spec.js';
@@ -37,7 +37,7 @@ interface Data {
   readonly recommender: Recommender;
   readonly objective?: Objective;
   readonly losses?: readonly number[];
-  readonly session?: Session;
+  readonly home: ModelHome;
 }
 
 type Role = 'userCol' | 'itemCol';
@@ -72,7 +72,7 @@ export class ALSModel extends Model<typeof ALS_MODEL_PARAMS, Data> {
     const users = await readFactors(saved, 'userFactors', rank);
     const items = await readFactors(saved, 'itemFactors', rank);
     const objective = kindling?.objective && objectiveOf(rank, kindling.objective);
-    return new ALSModel({ recommender: new Recommender(users, items), objective });
+    return new ALSModel({ recommender: new Recommender(users, items), objective, home: new ModelHome() });
   }
 
   /** The number of values in each factor. */
@@ -80,7 +80,7 @@ export class ALSModel extends Model<typeof ALS_MODEL_PARAMS, Data> {
     return this.data.recommender.users.rank;
   }
 
-  /** Each user's `id` and `features`. It runs in the session of the fit while that is open, or else in the newest one. */
+  /** Each user's `id` and `features`. It outlives any session, and joins with a DataFrame of any. */
   get userFactors(): DataFrame {
     return this.#frameOf(this.data.recommender.users);
   }
@@ -215,7 +215,7 @@ export class ALSModel extends Model<typeof ALS_MODEL_PARAMS, Data> {
 
   #frameOf(table: FactorTable): DataFrame {
     const source = sourceOf('ALS factors', factorFields(table), () => factorBatches(table));
-    return Session.forModel(this.data.session).fromSource({ ...source, numRows: table.index.ids.length });
+    return this.data.home.fromSource({ ...source, numRows: table.index.ids.length });
   }
 
   #recommendFor(role: Role, count: number, options: RecommendOptions, subset?: DataFrame): DataFrame {
@@ -228,9 +228,12 @@ export class ALSModel extends Model<typeof ALS_MODEL_PARAMS, Data> {
       checkDataFrame(this, "recommend's exclude", exclude);
       for (const each of roles) this.#checkedColumn(exclude, each);
     }
-    const session = options.session ?? (subset ?? exclude)?.session ?? Session.forModel(this.data.session);
-    if (!(session instanceof Session)) throw new ParamError(`session must be a Session, not ${quote(session)}.`);
+    const session = options.session ?? (subset ?? exclude)?.session;
+    if (session !== undefined && !(session instanceof Session))
+      throw new ParamError(`session must be a Session, not ${quote(session)}.`);
+    const { home } = this.data;
     const [queries, candidates] = roles.map((each) => ({ name: this.params[each], table: this.#tableOf(each) }));
-    return session.fromSource(recommendationSource({ session, queries, candidates, count, subset, exclude }));
+    const request = { session: () => session ?? home.session, queries, candidates, count, subset, exclude };
+    return (session ?? home).fromSource(recommendationSource(request));
   }
 }

@@ -1,4 +1,4 @@
-import type { DataFrame, Field, Schema } from '@kindling/engine';
+import { ModelHome, type DataFrame, type Field, type Schema } from '@kindling/engine';
 import { ParamError } from '@kindling/linalg';
 import { ACCEPT, paramField } from '../pipeline/columns.js';
 import { Estimator } from '../pipeline/estimator.js';
@@ -40,6 +40,11 @@ export class ALS extends Estimator<typeof ALS_PARAMS, ALSModel> {
     const columns = ratingCol === '' ? [userCol, itemCol] : [userCol, itemCol, ratingCol];
     const plan = { ...this.params, columns, objective, steps: solver === 'cg' ? cgSteps : 0 };
     const { users, items, losses } = await trainFactors(df, plan, context);
-    return new ALSModel({ recommender: new Recommender(users, items), objective, losses, session: df.session });
+    return new ALSModel({
+      recommender: new Recommender(users, items),
+      objective,
+      losses,
+      home: new ModelHome(df.session),
+    });
   }
 }

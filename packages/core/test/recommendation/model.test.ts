@@ -1,8 +1,11 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ALS, ALSModel } from '@kindling/core';
 import { Session, type Row } from '@kindling/engine';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { root } from '../../../../scripts/paths.js';
 import { expectClose, temporaryFolder } from '../../../../test/support/index.js';
 import { frameOf } from '../support/contract.js';
 import { dot, type Factors } from './reference.js';
@@ -122,12 +125,47 @@ describe('folding in', () => {
 });
 
 describe('a model', () => {
-  it('gives DataFrames after its session has closed', async () => {
+  it('gives DataFrames that outlive the session of its fit', async () => {
     const session = await Session.create({ workers: 1 });
     const orphan = await new ALS({ maxIter: 1 }).fit(session.fromRows(RATINGS));
-    expect(orphan.itemFactors.session).toBe(session);
+    const frames = [orphan.userFactors, orphan.recommendForAllUsers(1)];
+    expect(frames[0].session).toBe(session);
     await session.close();
-    expect(await orphan.recommendForAllUsers(1).count()).toBe(users.size);
+    for (const frame of frames) expect(await frame.count()).toBe(users.size);
+    await frames[0].session.close();
+  });
+
+  it("borrows no other job's session once it is loaded, and joins with the rows of any", async () => {
+    await model.save(join(folder, 'guest'));
+    const { userFactors } = await ALSModel.load(join(folder, 'guest'));
+    const [first, second] = [await Session.create({ workers: 1 }), await Session.create({ workers: 1 })];
+    for (const session of [first, second]) {
+      const wanted = session.fromRows([{ id: USER }], 'id int');
+      for (const joined of [userFactors.join(wanted, 'id'), wanted.join(userFactors, 'id')]) {
+        expect(joined.session).toBe(session);
+        expect(await joined.count()).toBe(1);
+      }
+    }
+    const own = userFactors.session;
+    expect([first, second]).not.toContain(own);
+    const counting = userFactors.count();
+    await Promise.all([first.close(), second.close()]);
+    expect(await counting).toBe(users.size);
+    await own.close();
+  });
+
+  it('ends its own threads once nothing can use them', async () => {
+    await model.save(join(folder, 'dropped'));
+    const program = `import { ALSModel } from 'kindling-ml';
+      let threads = 0;
+      process.on('worker', (worker) => worker.on('online', () => threads++).on('exit', () => threads--));
+      const count = async () => (await ALSModel.load(process.argv[1])).recommendForAllUsers(1).count();
+      setInterval(gc, 20);
+      console.log(await count(), threads > 0);
+      setInterval(() => threads === 0 && process.exit(), 20);`;
+    const flags = ['--expose-gc', '--input-type=module', '-e', program, join(folder, 'dropped')];
+    const { stdout } = await promisify(execFile)(process.execPath, flags, { cwd: root, timeout: 100_000 });
+    expect(stdout).toBe(`${users.size} true\n`);
   });
 
   it('tells Spark apart from ids that it cannot hold', async () => {

@@ -15,6 +15,7 @@ import { checkOptionNames, checkWholeNumber, quote } from '../messages.js';
 import { totalOf } from '../plan/partitioning.js';
 import type { MapBatchesPlan, Plan } from '../plan/plan.js';
 import type { Cluster } from '../session/cluster.js';
+import type { ModelHome } from '../session/model-home.js';
 import type { Session } from '../session/session.js';
 import type { Task } from '../tasks/task.js';
 import type { Field } from '../types/data-type.js';
@@ -35,6 +36,8 @@ import { print, schemaTree, showString } from './show.js';
 import { sortPlan } from './sort.js';
 import { union, unionByName } from './union.js';
 
+const isHome = (host: object | undefined): host is ModelHome => host !== undefined && 'session' in host;
+
 /** A schema and a lazy plan. Methods that give a DataFrame only build the plan; actions run it and give a promise. */
 export class DataFrame {
   readonly schema: Schema;
@@ -42,14 +45,14 @@ export class DataFrame {
   readonly plan: Plan;
   /** @internal */
   readonly signal: AbortSignal | undefined;
-  readonly #session: Session | undefined;
+  readonly #host: Session | ModelHome | undefined;
 
   /** @internal */
-  constructor(session: Session | undefined, plan: Plan, signal?: AbortSignal) {
+  constructor(host: Session | ModelHome | undefined, plan: Plan, signal?: AbortSignal) {
     this.schema = new Schema(plan.fields);
     this.plan = plan;
     this.signal = signal;
-    this.#session = session;
+    this.#host = host;
   }
 
   /** A DataFrame with columns but no rows or session, on which plans can be built and checked. @internal */
@@ -65,7 +68,7 @@ export class DataFrame {
 
   /** False for a DataFrame made by `ofSchema`, and those derived from it. @internal */
   get hasSession(): boolean {
-    return this.#session !== undefined;
+    return this.#host !== undefined;
   }
 
   /** The columns' names. */
@@ -180,7 +183,7 @@ export class DataFrame {
 
   /** Joins on the columns that have these names on both sides, or on a condition. The left rows keep their order. */
   join(other: DataFrame, on: string | readonly string[] | Column, how: JoinName = 'inner'): DataFrame {
-    return join(this, this.#companion('join', other), on, how);
+    return join(...this.#paired('join', other), on, how);
   }
 
   /** Every pair of a row of this and a row of the other. */
@@ -190,12 +193,12 @@ export class DataFrame {
 
   /** These rows and then the other's, with columns matched by position. Equal rows are all kept. */
   union(other: DataFrame): DataFrame {
-    return union(this, this.#companion('union', other));
+    return union(...this.#paired('union', other));
   }
 
   /** As `union`, with columns matched by name. With `allowMissingColumns`, one that a side lacks is null there. */
   unionByName(other: DataFrame, allowMissingColumns = false): DataFrame {
-    return unionByName(this, this.#companion('unionByName', other), allowMissingColumns);
+    return unionByName(...this.#paired('unionByName', other), allowMissingColumns);
   }
 
   /** About `fraction` of the rows. A row's fate depends on the seed and its position alone. */
@@ -237,7 +240,7 @@ export class DataFrame {
 
   /** The same rows, with a signal that stops every action on them and on what is derived from them. */
   withSignal(signal: AbortSignal | undefined): DataFrame {
-    return new DataFrame(this.#session, this.plan, eitherSignal(this.signal, signal));
+    return new DataFrame(this.#host, this.plan, eitherSignal(this.signal, signal));
   }
 
   /** Each batch through a task, whose batches have these fields. @internal */
@@ -344,12 +347,12 @@ export class DataFrame {
 
   /** The zone of its expressions. @internal */
   get timeZone(): string {
-    return this.#session?.timeZone ?? 'UTC';
+    return this.#host?.timeZone ?? 'UTC';
   }
 
   /** Another plan in the same session, with the same signal. @internal */
   derive(plan: Plan): DataFrame {
-    return new DataFrame(this.#session, plan, this.signal);
+    return new DataFrame(this.#host, plan, this.signal);
   }
 
   /** Checks an expression against the schema. @internal */
@@ -363,13 +366,18 @@ export class DataFrame {
     return new Job(this.session.scheduler, eitherSignal(this.signal, options.signal));
   }
 
-  /** Checks the second DataFrame of an operation. */
-  #companion(method: string, other: DataFrame): DataFrame {
+  /** The two sides of an operation. One that comes from a model alone goes where the other runs. */
+  #paired(method: string, other: DataFrame): [DataFrame, DataFrame] {
     if (!(other instanceof DataFrame)) {
       throw new SchemaError(`${method} takes a DataFrame, not ${quote(other)}. If that is a promise, await it.`);
     }
-    if (other.#session === this.#session) return other;
+    if (other.#host === this.#host || isHome(other.#host)) return [this, other];
+    if (isHome(this.#host)) return [new DataFrame(other.#host, this.plan, this.signal), other];
     throw new SessionError(`The two sides of ${method} belong to different sessions. Read both in one.`);
+  }
+
+  get #session(): Session | undefined {
+    return isHome(this.#host) ? this.#host.session : this.#host;
   }
 
   get #cache(): Pick<Cluster, 'isCached' | 'unpersist'> | undefined {

@@ -25,9 +25,13 @@ import { connectCluster, isClusterUrl, type Cluster } from './cluster.js';
 import { settingsOf, type SessionOptions, type Settings } from './options.js';
 import { rowsSource } from './rows-source.js';
 
+// All that can start work holds the scheduler, so once that is garbage, nothing can miss its threads and memory.
+const abandoned = new FinalizationRegistry<Pick<Scheduler, 'pool' | 'memory'>>(({ pool, memory }) => {
+  void pool.close().finally(() => memory.close());
+});
+
 /** A driver and its executors. Any number of jobs may share one, and an idle one does not keep the process alive. */
 export class Session implements AsyncDisposable {
-  static readonly #open = new Set<Session>();
   /** The number of executor threads. */
   readonly workers: number;
   readonly timeZone: string;
@@ -41,6 +45,7 @@ export class Session implements AsyncDisposable {
   readonly planner: Planner;
   /** Where jobs run, unless that is here. @internal */
   cluster: Cluster | undefined;
+  #isOpen = true;
 
   private constructor(settings: Settings, scheduler: Scheduler) {
     this.workers = settings.workers;
@@ -48,7 +53,6 @@ export class Session implements AsyncDisposable {
     this.settings = settings;
     this.scheduler = scheduler;
     this.planner = new Planner(settings.partitions);
-    Session.#open.add(this);
   }
 
   /** Starts a session. */
@@ -64,13 +68,12 @@ export class Session implements AsyncDisposable {
     }
   }
 
-  /**
-   * A session for DataFrames that are made from a model alone: `preferred` while it is open, else the newest local one,
-   * else one with default options, which starts now and stays for later calls. @internal
-   */
-  static forModel(preferred?: Session): Session {
-    if (preferred && Session.#open.has(preferred)) return preferred;
-    return [...Session.#open].findLast((session) => !session.cluster) ?? Session.#start({});
+  /** A local session that nobody need close: it ends when it is garbage-collected. @internal */
+  static unowned(options: SessionOptions): Session {
+    const session = Session.#start(options);
+    const { pool, memory } = session.scheduler;
+    abandoned.register(session.scheduler, { pool, memory });
+    return session;
   }
 
   static #start(options: SessionOptions): Session {
@@ -83,6 +86,11 @@ export class Session implements AsyncDisposable {
     const memory = new MemoryManager(settings.memoryLimit, settings.tempFolder, options.arenaBytes);
     const pool = ExecutorPool.start(settings.workers, memory, settings.logger);
     return new Session(settings, new Scheduler(memory, pool, new EventEmitter(), settings.logger));
+  }
+
+  /** Whether `close` has not been called. @internal */
+  get isOpen(): boolean {
+    return this.#isOpen;
   }
 
   /** @internal */
@@ -174,7 +182,7 @@ export class Session implements AsyncDisposable {
 
   /** Fails any running job, ends the executors, and frees all memory. Models stay usable. */
   async close(): Promise<void> {
-    Session.#open.delete(this);
+    this.#isOpen = false;
     await Promise.all([this.scheduler.close(), this.cluster?.close()]);
   }
 

@@ -22,7 +22,8 @@ export interface NamedTable {
 
 /** What to recommend, and for whom. */
 export interface Request {
-  readonly session: Session;
+  /** Asked at each action. */
+  readonly session: () => Session;
   readonly queries: NamedTable;
   readonly candidates: NamedTable;
   readonly count: number;
@@ -146,7 +147,8 @@ async function* recommend(
   fields: readonly Field[],
   { signal, limit }: ScanRequest,
 ): AsyncGenerator<Batch> {
-  const { session, queries, candidates, count } = request;
+  const { queries, candidates, count } = request;
+  const session = request.session();
   const { index, rank, factors } = candidates.table;
   using memory = new SharedMemory(session, signal);
   const rows = (await queryRows(memory, request)).subarray(0, limit);
