@@ -60,6 +60,10 @@ describe.each(Object.entries(sources))('installed from %s', (name, source) => {
     expect(existsSync(join(project, 'model', 'metadata'))).toBe(true);
   });
 
+  test('the schema of job files is where the manual says', () => {
+    expect(existsSync(join(project, 'node_modules/kindling-ml/dist/job.schema.json'))).toBe(true);
+  });
+
   test('a TypeScript program compiles strictly, declarations included, and runs', () => {
     writeFileSync(join(project, 'program.ts'), TYPED_PROGRAM);
     const flags = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];

@@ -21,7 +21,7 @@ export class Param<T = unknown> {
     this.spec = spec;
   }
 
-  /** The value as the stage would store it, or a ParamError. */
+  /** The value as the stage would store it, or a ParamError. @internal */
   check(value: unknown): T {
     return checkParam(this.#owner, this.name, this.spec, value) as T;
   }
