@@ -76,12 +76,57 @@ export const CASES = {
   'forest-regressor': () => new ml.RandomForestRegressor({ maxDepth: 2, numTrees: 2 }),
   'gbt-classifier': () => new ml.GBTClassifier({ maxDepth: 2, maxIter: 4 }),
   'gbt-regressor': () => new ml.GBTRegressor({ maxDepth: 2, maxIter: 2 }),
+  multinomial: () => new ml.LogisticRegression({ labelCol: 'item', regParam: 0.01, elasticNetParam: 0.5, maxIter: 6 }),
+  newton: () => new ml.LogisticRegression({ solver: 'newton', regParam: 0.01 }),
+  'linear-l-bfgs': () => new ml.LinearRegression({ labelCol: 'x', solver: 'l-bfgs', maxIter: 5 }),
+  'svc-penalised': () => new ml.LinearSVC({ maxIter: 6, regParam: 0.1 }),
+  'lda-sampled': () => new ml.LDA({ k: 2, maxIter: 5, subsamplingRate: 0.5 }),
+  'bayes-gaussian': () => new ml.NaiveBayes({ modelType: 'gaussian' }),
+  'kmeans-random': () => new ml.KMeans({ k: 4, initMode: 'random', tol: 0, seed: 3 }),
+  'als-long-ids': () =>
+    pipeline(
+      new ml.SQLTransformer({ statement: 'SELECT *, CAST(user AS BIGINT) + 5000000000 AS wide FROM __THIS__' }),
+      new ml.ALS({ rank: 2, maxIter: 2, userCol: 'wide', implicitPrefs: true }),
+    ),
+  'tree-missing-and-categories': () =>
+    pipeline(
+      step(ml.StringIndexer, 'kind', 'index'),
+      new ml.VectorAssembler({ inputCols: ['index', 'gappy'], outputCol: 'both', handleInvalid: 'keep' }),
+      new ml.DecisionTreeRegressor({ featuresCol: 'both', labelCol: 'user', maxDepth: 4 }),
+    ),
+  'forest-of-five': () => new ml.RandomForestClassifier({ maxDepth: 2, numTrees: 5 }),
+  'gbt-multiclass': () => new ml.GBTClassifier({ labelCol: 'item', secondOrder: true, maxDepth: 1, maxIter: 4 }),
   'cross-validator': () => search(ml.CrossValidator),
+  'search-of-bayes': () => {
+    const estimator = new ml.NaiveBayes();
+    const estimatorParamMaps = new ml.ParamGridBuilder().addGrid(estimator.getParam('smoothing'), [1, 50]).build();
+    return new ml.CrossValidator({ estimator, estimatorParamMaps, evaluator: new ml.BinaryClassificationEvaluator() });
+  },
   'train-validation-split': () => search(ml.TrainValidationSplit),
 };
 
 /** The cases that also have a checkpoint, made by stopping the fit at its third iteration. */
-export const CHECKPOINTED = ['logistic', 'als', 'gbt-classifier'];
+export const CHECKPOINTED = [
+  'logistic',
+  'multinomial',
+  'newton',
+  'svc-penalised',
+  'linear-l-bfgs',
+  'kmeans-random',
+  'lda-sampled',
+  'als',
+  'forest-of-five',
+  'gbt-classifier',
+  'gbt-multiclass',
+  'search-of-bayes',
+];
+
+/** The evaluators that no case saves, each with a param that is not its default. They are in the fixture `others`. */
+export const EVALUATORS = [
+  [ml.RegressionEvaluator, { metricName: 'mae' }],
+  [ml.ClusteringEvaluator, { distanceMeasure: 'cosine' }],
+  [ml.RankingEvaluator, { k: 3 }],
+];
 
 /** Where a case is stored. */
 export const fixtureOf = (name) => join(root, 'test/fixtures/stored', `${name}.json`);
@@ -92,7 +137,7 @@ export function outputsOf(model) {
   return JSON.parse(JSON.stringify([1, 2, 18].map((i) => Object.fromEntries(added(ROWS[i])))));
 }
 
-const encodingOf = (name) => (/\.(parquet|checkpoint)$/.test(name) ? 'base64' : 'utf8');
+const encodingOf = (name) => (/\.(parquet|arrow|checkpoint)$/.test(name) ? 'base64' : 'utf8');
 
 /** A folder's files, by path, so that one fixture is one file. */
 export function packFolder(folder) {
