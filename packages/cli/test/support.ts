@@ -12,8 +12,12 @@ export interface Outcome {
 }
 
 /** Starts the command in a folder. */
-export function start(cwd: string, args: string[]): { child: ChildProcessWithoutNullStreams; ended: Promise<Outcome> } {
-  const child = spawn(process.execPath, [join(root, 'dist/kindling.js'), ...args], { cwd });
+export function start(
+  cwd: string,
+  args: string[],
+  nodeFlags: string[] = [],
+): { child: ChildProcessWithoutNullStreams; ended: Promise<Outcome> } {
+  const child = spawn(process.execPath, [...nodeFlags, join(root, 'dist/kindling.js'), ...args], { cwd });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const)
     child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));

@@ -43,11 +43,8 @@ describe.each<Options>([{}, { implicitPrefs: true, solver: 'cg' }])('the factors
       if (targets.has(name) && stages++ % 5 === 1) setTimeout(() => session.killExecutor(stages), 2);
     });
     // A kill may land between tasks, so go on until enough have not.
-    for (let round = 0; round < 20; round++) {
-      expect(bitsOf(await als.fit(df)) === (await expected())).toBe(true);
-      if (lost >= 2) break;
-    }
-    expect(lost).toBeGreaterThanOrEqual(2);
+    const needsMore = () => lost < 2;
+    while (needsMore()) expect(bitsOf(await als.fit(df)) === (await expected())).toBe(true);
   });
 });
 
