@@ -1,6 +1,7 @@
 // npm run bench: times Kindling beside its peers. See docs/benchmarks.md.
 import { availableParallelism } from 'node:os';
 import { InvalidArgumentError, program } from 'commander';
+import { measureBandwidth } from './harness/bandwidth.js';
 import { selectCases } from './harness/cases.js';
 import { describeRun, formatCase, formatRun } from './harness/report.js';
 import { runCase } from './harness/run-case.js';
@@ -32,12 +33,14 @@ const cases = await selectCases(program.args, settings).catch((error) => program
 if (list) for (const { suite, name, title } of cases) console.log(`${name} (${suite}): ${title}`);
 else {
   const print = json ? console.error : console.log;
+  settings.bandwidthGBs = await measureBandwidth(settings.cores);
   const report = { ...describeRun(settings), cases: [] };
   print(formatRun(describeRun(settings)));
   for (const benchCase of cases) {
     try {
+      const started = performance.now();
       const result = await runCase(benchCase, settings);
-      report.cases.push(result);
+      report.cases.push({ ...result, elapsedSeconds: (performance.now() - started) / 1000 });
       print(formatCase(result));
       if (Object.values(result.contenders).some(({ error }) => error)) process.exitCode = 1;
     } catch (error) {

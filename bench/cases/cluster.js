@@ -81,7 +81,7 @@ function rowsToMatch({ kindling, spark: { quality } }) {
   return (1e6 * (quality.msPerStage - kindling.quality.msPerStage)) / savedNs;
 }
 
-export default ({ scale }) => [
+export default ({ scale, quick }) => [
   {
     name: 'cluster-costs',
     title: 'An iteration of logistic regression on 20 features, locally and on the two-executor cluster',
@@ -89,6 +89,7 @@ export default ({ scale }) => [
     params: {},
     contenders: { kindling: async ({ folder, session, cores }) => contender(await session(), folder, cores), spark },
     runs: 2,
+    onRequest: quick,
     targets: [
       {
         name: 'cluster cores that match a local session, row for row',

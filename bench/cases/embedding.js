@@ -187,7 +187,7 @@ function spillCase(name, learnerName, options, data) {
 function wholeProcess(argsIn) {
   return ({ folder }) => {
     const run = () => execFileSync(process.execPath, argsIn(folder), { stdio: 'ignore' });
-    return { warm: run, run };
+    return { warm: run, run, spawns: true };
   };
 }
 

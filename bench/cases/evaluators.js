@@ -16,5 +16,6 @@ export default ({ scale }) => [
     data: { name: 'scores', params: { rows: scaled(3e6, scale) }, make: python('evaluators.py', 'make_scores') },
     contenders: { kindling, sklearn: python('evaluators.py', 'sklearn') },
     quality: { metric: 'area', better: 'higher', within: 1e-9 },
+    targets: [{ against: 'sklearn', atLeast: 1 }],
   },
 ];

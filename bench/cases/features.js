@@ -71,7 +71,10 @@ function preparation(kind, title, rows, stagesOf) {
     contenders: { kindling: prepare(stagesOf), sklearn: peer('sklearn'), spark: peer('spark') },
     // Another hash makes other collisions.
     quality: { metric: 'nonzeros', better: 'higher', within: 1e-3 },
-    targets: [{ against: 'sklearn', atLeast: 1 }],
+    targets: [
+      { against: 'sklearn', atLeast: 1 },
+      { against: 'spark', atLeast: 1 },
+    ],
   };
 }
 

@@ -54,7 +54,7 @@ export default ({ scale }) => {
       contenders: { kindling, pyarrow: python('files.py', 'pyarrow_parquet') },
       quality,
       runs: 7,
-      targets: [{ against: 'pyarrow', atLeast: 0.5 }],
+      targets: [{ against: 'pyarrow', atLeast: 1 }],
     },
     {
       name: 'read-csv-memory',

@@ -25,12 +25,13 @@ export default ({ scale }) => [
       spark: peer('spark'),
       sklearn: peer('sklearn'),
       'sklearn-random': peer('sklearn_random'),
+      'sklearn-floats': peer('sklearn_floats'),
       'sklearn-elkan': peer('sklearn_elkan'),
     },
     quality: { metric: 'cost', better: 'lower', within: 0.01 },
     targets: [
       { against: 'spark', atLeast: 10 },
-      { against: ['sklearn', 'sklearn-random', 'sklearn-elkan'], atLeast: 1 },
+      { against: ['sklearn', 'sklearn-random', 'sklearn-floats', 'sklearn-elkan'], atLeast: 1 },
     ],
   },
 ];

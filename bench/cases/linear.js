@@ -34,17 +34,6 @@ function logistic({ solver = 'l-bfgs', workers } = {}) {
   };
 }
 
-/** Each run is a short fit, and the figure is the median time of its passes. */
-async function passes(context) {
-  const { LogisticRegression } = await import('kindling-ml');
-  const data = await cachedData(context);
-  const times = [];
-  const run = () => new LogisticRegression({ maxIter: 5 }).fit(data);
-  await run();
-  data.session.on('stageEnd', ({ name, start, end }) => name === 'linear.loss' && times.push(end - start));
-  return { run, quality: () => ({ passSeconds: times.sort((a, b) => a - b)[times.length >> 1] / 1000 }) };
-}
-
 async function regression(context) {
   const { LinearRegression } = await import('kindling-ml');
   const data = await cachedData(context);
@@ -105,13 +94,11 @@ const tall = {
   'sklearn-newton-cholesky': peer('sklearn_newton_cholesky'),
 };
 
-const denseShape = (scale) => ({ rows: scaled(1e6, scale, 5000), size: 100, regParam: 1e-3 });
-
 export default ({ scale }) => [
   logisticCase(
     'logistic-dense',
     'Logistic regression, 1M x 100 correlated columns',
-    denseShape(scale),
+    { rows: scaled(1e6, scale, 5000), size: 100, regParam: 1e-3 },
     { 'kindling-1-worker': logistic({ workers: 1 }), ...tall },
     [{ against: 'kindling-1-worker', atLeast: 1.8 }, peakMemory],
   ),
@@ -129,31 +116,13 @@ export default ({ scale }) => [
     tall,
     [],
   ),
-  {
-    ...logisticCase(
-      'logistic-fashion',
-      'Multinomial logistic regression, Fashion-MNIST (60k x 784, 10 classes)',
-      { make: 'make_fashion', rows: scaled(6e4, scale, 2000), regParam: 1e-2 },
-      { 'kindling-newton': tall['kindling-newton'], ...anyShape },
-      [],
-    ),
-    onRequest: true,
-  },
-  {
-    name: 'logistic-pass',
-    title: 'One pass of the dense loss, against reading the same memory',
-    data: { name: 'logistic-dense', params: denseShape(scale), make: peer('make_classes') },
-    contenders: { kindling: passes, 'read-memory': peer('read_memory') },
-    runs: 9,
-    targets: [
-      {
-        name: 'a pass over the time to read its data',
-        against: 'read-memory',
-        value: (results) => results.kindling.quality.passSeconds / results['read-memory'].median,
-        atMost: 1.6,
-      },
-    ],
-  },
+  logisticCase(
+    'logistic-fashion',
+    'Multinomial logistic regression, Fashion-MNIST (60k x 784, 10 classes)',
+    { make: 'make_fashion', rows: scaled(6e4, scale, 2000), regParam: 1e-2 },
+    { 'kindling-newton': tall['kindling-newton'], ...anyShape },
+    [],
+  ),
   {
     name: 'logistic-6gib',
     title: 'Logistic regression on 6 GiB of dense rows, more than one arena holds',
@@ -176,7 +145,7 @@ export default ({ scale }) => [
     contenders: { kindling: regression, sklearn: peer('sklearn_regression'), spark: peer('spark_regression') },
     quality: { metric: 'rmse', better: 'lower', within: 1e-9 },
     targets: [
-      { against: 'spark', atLeast: 4 },
+      { against: 'spark', atLeast: 10 },
       { against: 'sklearn', atLeast: 1 },
     ],
   },

@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cacheFolder } from '../../scripts/paths.js';
-import { loadSuite } from '../harness/cases.js';
+import { dataOf } from '../harness/cases.js';
 
 const PARTITIONS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 
@@ -77,10 +77,10 @@ const STUDIES = [
 
 export default (settings) =>
   Promise.all(
-    STUDIES.map(async ([subject, suite, dataOf, ...learner]) => ({
+    STUDIES.map(async ([subject, suite, caseName, ...learner]) => ({
       name: `partitions-${subject}`,
-      title: `Partitions, workers and depth for ${learner[1]}, on the data of ${dataOf}`,
-      data: (await loadSuite(suite, settings)).find(({ name }) => name === dataOf).data,
+      title: `Partitions, workers and depth for ${learner[1]}, on the data of ${caseName}`,
+      data: await dataOf(suite, caseName, settings),
       runs: 1,
       contenders: { kindling: sweeping(`partitions-${subject}`, ...learner) },
       targets: TARGETS,

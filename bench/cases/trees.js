@@ -4,11 +4,20 @@ import {
   BinaryClassificationEvaluator,
   DecisionTreeClassifier,
   GBTClassifier,
+  MulticlassClassificationEvaluator,
   RandomForestClassifier,
 } from 'kindling-ml';
 import { python, scaled } from '../harness/index.js';
 
 const LEARNERS = { DecisionTreeClassifier, GBTClassifier, RandomForestClassifier };
+
+async function qualityOf({ numClasses }, scored) {
+  if (numClasses > 2)
+    return { accuracy: await new MulticlassClassificationEvaluator({ metricName: 'accuracy' }).evaluate(scored) };
+  return {
+    auc: await new BinaryClassificationEvaluator({ rawPredictionCol: 'probability', numBins: 0 }).evaluate(scored),
+  };
+}
 
 /** A contender that fits the case's learner with `options` on top of its params, on one in `oneIn` of the rows. */
 function kindlingWith(options, oneIn = 1) {
@@ -19,11 +28,10 @@ function kindlingWith(options, oneIn = 1) {
     const test = await read.parquet(join(folder, 'test.parquet'));
     const categoricalFeatures = JSON.parse(readFileSync(join(folder, 'categories.json'), 'utf8'));
     const estimator = new LEARNERS[learner]({ ...params, ...options, categoricalFeatures });
-    const evaluator = new BinaryClassificationEvaluator({ rawPredictionCol: 'probability', numBins: 0 });
     return {
       warm: () => estimator.fit(data.limit(20_000)),
       run: () => estimator.fit(data),
-      quality: async (model) => ({ auc: await evaluator.evaluate(model.transform(test)) }),
+      quality: (model) => qualityOf(model, model.transform(test)),
     };
   };
 }
@@ -33,16 +41,16 @@ const peer = (name) => python('trees.py', name);
 const BEST = { categoryOrder: 'rate', pruneTree: false };
 const BOOSTING = { learner: 'GBTClassifier', maxIter: 100, maxDepth: 6, maxBins: 255, stepSize: 0.1 };
 
+const BAGGED = {
+  contenders: { kindling: kindlingWith(BEST), sklearn: peer('sklearn'), spark: peer('spark') },
+  targets: [
+    { against: 'spark', atLeast: 10 },
+    { against: 'sklearn', atLeast: 3 },
+  ],
+};
+
 function casesOn(name, title, data, maxBins) {
-  const bagged = {
-    data,
-    contenders: { kindling: kindlingWith(BEST), sklearn: peer('sklearn'), spark: peer('spark') },
-    quality: { metric: 'auc', better: 'higher', within: 0.01 },
-    targets: [
-      { against: 'spark', atLeast: 8 },
-      { against: 'sklearn', atLeast: 3 },
-    ],
-  };
+  const bagged = { ...BAGGED, data, quality: { metric: 'auc', better: 'higher', within: 0.01 } };
   const boosted = { data, params: BOOSTING, quality: { metric: 'auc', better: 'higher', within: 0.002 } };
   const secondOrder = kindlingWith({ secondOrder: true });
   return [
@@ -82,6 +90,18 @@ export default ({ scale }) => {
     ...casesOn('dense', '1M x 28', dense, 32),
     // Spark needs a bin for each of the 229 airports.
     ...casesOn('flights', '3M flights', flights, 255),
+    {
+      ...BAGGED,
+      name: 'forest-fashion',
+      title: 'A forest of 50 trees of depth 10, Fashion-MNIST (60k x 784, 10 classes)',
+      data: {
+        name: 'trees-fashion',
+        params: { rows: scaled(6e4, scale, 1000), testRows: scaled(1e4, scale, 2000) },
+        make: peer('make_fashion'),
+      },
+      params: { learner: 'RandomForestClassifier', numTrees: 50, maxDepth: 10, maxBins: 32 },
+      quality: { metric: 'accuracy', better: 'higher', within: 0.01 },
+    },
     {
       name: 'boosting-growth',
       title: '100 boosted trees on 1M rows, and on a tenth of them',

@@ -3,6 +3,14 @@ import { basename } from 'node:path';
 
 const folder = new URL('../cases/', import.meta.url);
 
+/** A JVM takes longer to start and warm up than a small case to run, so a quick run of everything starts few. */
+const QUICK_SPARK_CASES = ['logistic-dense', 'als-rank-10', 'tree-dense'];
+
+function withQuickPeers(benchCase) {
+  const { spark: _, ...contenders } = benchCase.contenders;
+  return QUICK_SPARK_CASES.includes(benchCase.name) ? benchCase : { ...benchCase, contenders };
+}
+
 /** The name of each file in bench/cases. */
 export const suites = readdirSync(folder)
   .filter((name) => name.endsWith('.js'))
@@ -12,6 +20,11 @@ export const suites = readdirSync(folder)
 export async function loadSuite(suite, { scale, cores, quick }) {
   const { default: casesAt } = await import(new URL(`${suite}.js`, folder));
   return (await casesAt({ scale, cores, quick })).map((benchCase) => ({ ...benchCase, suite }));
+}
+
+/** The data of another suite's case. */
+export async function dataOf(suite, caseName, settings) {
+  return (await loadSuite(suite, settings)).find(({ name }) => name === caseName).data;
 }
 
 /** The cases that `names` pick out by case or by suite. With no names, all but those marked `onRequest`. */
@@ -24,6 +37,9 @@ export async function selectCases(names, settings) {
       `There is no case or suite "${unknown}". The cases are: ${cases.map(({ name }) => name).join(', ')}.`,
     );
   }
-  if (names.length === 0) return cases.filter((each) => !each.onRequest);
+  if (names.length === 0) {
+    const usual = cases.filter((each) => !each.onRequest);
+    return settings.quick && !settings.peers ? usual.map(withQuickPeers) : usual;
+  }
   return cases.filter((each) => names.includes(each.name) || names.includes(each.suite));
 }

@@ -48,10 +48,18 @@ export class Contender {
     this.#replies = createInterface({ input: this.#child.stdio[3] })[Symbol.asyncIterator]();
   }
 
-  /** Sends `prepare`, `run` or `finish`, and waits for the answer. */
-  async ask(command) {
+  /** Sends `prepare`, `run` or `finish`, and waits for the answer. After `limitSeconds` it ends the process. */
+  async ask(command, limitSeconds) {
     this.#child.stdin.write(`${command}\n`);
+    let late = false;
+    const giveUp = () => {
+      late = true;
+      this.#child.kill('SIGKILL');
+    };
+    const timer = limitSeconds && setTimeout(giveUp, 1000 * limitSeconds);
     const { done, value } = await this.#replies.next();
+    clearTimeout(timer);
+    if (late) return { unfinishedAfter: limitSeconds };
     if (done) throw new Error(`The process ended (${await this.#ended}) during ${command}.\n${this.#log.trim()}`);
     return JSON.parse(value);
   }

@@ -9,3 +9,9 @@ export function python(file, name) {
 export function scaled(count, scale, least = 100) {
   return Math.max(least, Math.round(count * scale));
 }
+
+/** The middle value, or the mean of the middle two. */
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}

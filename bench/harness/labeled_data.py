@@ -71,8 +71,8 @@ def spark_labeled(spark, folder, name=FILE):
     return data, sample
 
 
-def read_fashion_mnist(rows):
-    """The first of the 60,000 training images, as doubles, and their classes."""
+def read_fashion_mnist(rows, part="train"):
+    """The first of the 60,000 training images, or of the 10,000 of the part "t10k", as doubles, and their classes."""
     folder = Path(os.environ.get("FASHION_MNIST", "/usr/share/datasets/fashion-mnist"))
     if not folder.exists():
         raise SystemExit("Install Debian's dataset-fashion-mnist, or name the folder of its files in FASHION_MNIST.")
@@ -80,4 +80,4 @@ def read_fashion_mnist(rows):
     def read(name, header):
         return np.frombuffer(gzip.decompress((folder / name).read_bytes()), np.uint8, offset=header).astype(float)
 
-    return read("train-images-idx3-ubyte.gz", 16).reshape(-1, 784)[:rows], read("train-labels-idx1-ubyte.gz", 8)[:rows]
+    return read(f"{part}-images-idx3-ubyte.gz", 16).reshape(-1, 784)[:rows], read(f"{part}-labels-idx1-ubyte.gz", 8)[:rows]

@@ -19,7 +19,7 @@ const commands = {
     const { contenders } = (await loadSuite(context.suite, context)).find(({ name }) => name === context.caseName);
     job = await contenders[context.contender]({ ...context, session });
     await job.warm?.();
-    return { notes: job.notes, versions: { node: process.versions.node } };
+    return { notes: job.notes, versions: { node: process.versions.node, ...job.versions } };
   },
   async run() {
     const started = performance.now();
@@ -27,7 +27,7 @@ const commands = {
     return { seconds: (performance.now() - started) / 1000 };
   },
   async finish() {
-    const peakBytes = process.resourceUsage().maxRSS * 1024;
+    const peakBytes = job.spawns ? null : process.resourceUsage().maxRSS * 1024;
     return { peakBytes, quality: await job.quality?.(result), details: await job.details?.(result) };
   },
 };

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from spark_tools import load_script, plain, start_spark
 
-LIBRARIES = ["pyspark", "sklearn", "lightgbm", "xgboost", "implicit", "numpy", "scipy"]
+LIBRARIES = ["pyspark", "sklearn", "lightgbm", "xgboost", "implicit", "numpy", "scipy", "pandas", "pyarrow"]
 
 
 class Context:
@@ -51,7 +51,8 @@ def contend(contender, context):
             result = job["run"]()
             reply = {"seconds": time.perf_counter() - started}
         else:
-            reply = {"peakBytes": context.peak_bytes(), "quality": job.get("quality", lambda _: None)(result)}
+            peak = None if job.get("spawns") else context.peak_bytes()
+            reply = {"peakBytes": peak, "quality": job.get("quality", lambda _: None)(result)}
         print(json.dumps(plain(reply)), file=replies, flush=True)
 
 

@@ -1,13 +1,9 @@
 import { Contender } from './contender.js';
 import { dataFolder } from './data.js';
+import { median } from './index.js';
 
 /** A contender that takes longer than this is timed once. */
 const SLOW_SECONDS = 20;
-
-function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
 
 /** Whether `ours` is no worse than `theirs`, but for the relative margin that the case allows. */
 function isAsGood({ metric, better = 'lower', within = 0 }, ours, theirs) {
@@ -18,13 +14,15 @@ function isAsGood({ metric, better = 'lower', within = 0 }, ours, theirs) {
 /** A target's value and verdict, or nothing if a contender that it needs did not run. */
 function judge(target, results, quality) {
   const { of = 'kindling', atLeast, atMost } = target;
+  const timeOf = (name) => results[name]?.median ?? results[name]?.unfinishedAfter;
   const rivals = [target.against ?? []].flat();
-  if ([of, ...rivals].some((name) => results[name]?.median === undefined)) return [];
-  const fastest = rivals.toSorted((a, b) => results[a].median - results[b].median)[0];
-  const value = target.value ? target.value(results) : results[fastest].median / results[of].median;
-  const sameQuality = !quality || !fastest || isAsGood(quality, results[of], results[fastest]);
+  if (results[of]?.median === undefined || rivals.some((name) => timeOf(name) === undefined)) return [];
+  const fastest = rivals.toSorted((a, b) => timeOf(a) - timeOf(b))[0];
+  const isLowerBound = results[fastest]?.unfinishedAfter !== undefined;
+  const value = target.value ? target.value(results) : timeOf(fastest) / timeOf(of);
+  const sameQuality = !quality || !fastest || isLowerBound || isAsGood(quality, results[of], results[fastest]);
   const met = sameQuality && value >= (atLeast ?? -Infinity) && value <= (atMost ?? Infinity);
-  return [{ name: target.name ?? `${of} against ${fastest}`, value, atLeast, atMost, sameQuality, met }];
+  return [{ name: target.name ?? `${of} against ${fastest}`, value, isLowerBound, atLeast, atMost, sameQuality, met }];
 }
 
 /** Prepares each contender in turn, then times them in rounds, so that a slow spell of the machine hits all alike. */
@@ -41,9 +39,9 @@ export async function runCase(benchCase, { peers, runs, ...settings }) {
     running.delete(name);
   }
 
-  async function ask(name, command) {
+  async function ask(name, command, limitSeconds) {
     try {
-      return await running.get(name).ask(command);
+      return await running.get(name).ask(command, limitSeconds);
     } catch (error) {
       results[name].error = error.message;
       await stop(name);
@@ -60,8 +58,13 @@ export async function runCase(benchCase, { peers, runs, ...settings }) {
   }
   while (running.size > 0) {
     for (const name of running.keys()) {
-      const timed = await ask(name, 'run');
+      const timed = await ask(name, 'run', benchCase.limitSeconds?.[name]);
       if (!timed) continue;
+      if (timed.unfinishedAfter) {
+        Object.assign(results[name], timed);
+        await stop(name);
+        continue;
+      }
       const { seconds } = results[name];
       seconds.push(timed.seconds);
       if (seconds.length < (runs ?? benchCase.runs ?? 3) && timed.seconds <= SLOW_SECONDS) continue;

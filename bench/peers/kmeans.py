@@ -24,16 +24,21 @@ def spark(context):
     }
 
 
-def _sklearn(context, **settings):
+def _sklearn(context, dtype=np.float64, **settings):
     from sklearn.cluster import KMeans
 
-    X, _ = read_labeled(context.folder)
+    X = read_labeled(context.folder)[0].astype(dtype, copy=False)
     params = context.params
     learner = KMeans(params["k"], max_iter=params["maxIter"], tol=0, n_init=1, copy_x=False, random_state=params["seed"], **settings)
+
+    def cost(model):
+        """Summed in doubles, since a sum of floats drifts."""
+        return np.square(X - model.cluster_centers_[model.labels_]).sum(dtype=np.float64)
+
     return {
         "warm": lambda: learner.fit(X[:20_000]),
         "run": lambda: learner.fit(X),
-        "quality": lambda model: {"cost": model.inertia_, "iterations": model.n_iter_},
+        "quality": lambda model: {"cost": cost(model), "iterations": model.n_iter_},
     }
 
 
@@ -44,6 +49,11 @@ def sklearn(context):
 def sklearn_random(context):
     """A start that costs nothing, unlike the others'."""
     return _sklearn(context, init="random")
+
+
+def sklearn_floats(context):
+    """Rounding the data to floats, which is not timed, halves what it reads."""
+    return _sklearn(context, np.float32, init="random")
 
 
 def sklearn_elkan(context):

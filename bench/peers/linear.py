@@ -1,6 +1,8 @@
 """Data and peers for the linear models. Everyone minimises Spark's objective: the penalty is on standardised features."""
 import json
 import warnings
+from contextlib import contextmanager, suppress
+from unittest.mock import patch
 
 import numpy as np
 import scipy.sparse
@@ -88,16 +90,54 @@ def make_amounts(folder, params):
     write_labeled(folder, X, 20 + 5 * signal[:, 0] + random.standard_normal(len(X)))
 
 
-def fewest_iterations(path, is_enough):
-    """The smallest limit on iterations that is enough, found by bisection and then kept with the data."""
+class GoalReached(Exception):
+    pass
+
+
+@contextmanager
+def watching_losses(note):
+    """Calls `note` with the objective after each iteration of a solver. scikit-learn has no such hook for Newton's."""
+    from scipy import optimize
+    from sklearn.linear_model._glm._newton_solver import NewtonSolver
+    from sklearn.utils import optimize as newton_cg
+
+    minimize, wolfe_search, halving_search = optimize.minimize, newton_cg._line_search_wolfe12, NewtonSolver.line_search
+
+    def lbfgs(*args, **options):
+        return minimize(*args, **{**options, "callback": lambda intermediate_result: note(intermediate_result.fun)})
+
+    def cg_step(*args, **options):
+        found = wolfe_search(*args, **options)
+        note(found[3])
+        return found
+
+    def cholesky_step(solver, **data):
+        halving_search(solver, **data)
+        note(solver.loss_value)
+
+    with (
+        patch.object(optimize, "minimize", lbfgs),
+        patch.object(newton_cg, "_line_search_wolfe12", cg_step),
+        patch.object(NewtonSolver, "line_search", cholesky_step),
+    ):
+        yield
+
+
+def fewest_iterations(path, fit, goal):
+    """The first iteration of one long fit whose loss is at most `goal`. It is kept with the data."""
     if not path.exists():
-        low, high = 0, 2
-        while high < MOST_ITERATIONS and not is_enough(high):
-            low, high = high, 2 * high
-        while high - low > max(1, high // 50):
-            middle = (low + high) // 2
-            low, high = (low, middle) if is_enough(middle) else (middle, high)
-        path.write_text(str(high))
+        losses = []
+
+        def note(loss):
+            losses.append(loss)
+            if loss <= goal:
+                raise GoalReached
+
+        with watching_losses(note), suppress(GoalReached):
+            fit(MOST_ITERATIONS)
+        if not losses:
+            raise SystemExit("No iteration was seen. Bring watching_losses into line with this scikit-learn.")
+        path.write_text(str(len(losses)))
     return int(path.read_text())
 
 
@@ -111,7 +151,7 @@ def sklearn_logistic(solver):
             return logistic(X, reg, solver=solver, tol=1e-14, max_iter=iterations).fit(X, y)
 
         path = context.folder / f"{solver}-{context.params['within']}-iterations.txt"
-        iterations = fewest_iterations(path, lambda count: logistic_loss(fit(count), X, y, reg) <= goal)
+        iterations = fewest_iterations(path, fit, goal)
         return {
             "warm": lambda: fit(1),
             "run": lambda: fit(iterations),

@@ -3,7 +3,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from labeled_data import read_labeled, spark_labeled, write_labeled
+from labeled_data import read_fashion_mnist, read_labeled, spark_labeled, write_labeled
 
 TEST = "test.parquet"
 TEST_ROWS = 100_000
@@ -39,14 +39,23 @@ def make_flights(folder, params):
     _write(folder, X[rows], (flights["delay"] > 15).to_numpy()[rows], {i: int(X[:, i].max()) + 1 for i in range(5)})
 
 
+def make_fashion(folder, params):
+    write_labeled(folder, *read_fashion_mnist(params["rows"]))
+    write_labeled(folder, *read_fashion_mnist(params["testRows"], "t10k"), TEST)
+    (folder / "categories.json").write_text("{}")
+
+
 def _categories(context):
     return {int(slot): count for slot, count in json.loads((context.folder / "categories.json").read_text()).items()}
 
 
-def _auc(labels, scores):
+def _quality(labels, scores):
+    """`scores` holds the chance of class 1, or a column for each class."""
     from sklearn.metrics import roc_auc_score
 
-    return {"auc": roc_auc_score(labels, scores)}
+    if scores.ndim == 2 and scores.shape[1] > 2:
+        return {"accuracy": np.mean(scores.argmax(axis=1) == labels)}
+    return {"auc": roc_auc_score(labels, scores if scores.ndim == 1 else scores[:, 1])}
 
 
 def _native(context, fit, score, dtype=np.float32):
@@ -56,7 +65,7 @@ def _native(context, fit, score, dtype=np.float32):
     return {
         "warm": lambda: fit(X[:WARM_ROWS], y[:WARM_ROWS]),
         "run": lambda: fit(X, y),
-        "quality": lambda model: _auc(y_test, score(model, X_test)),
+        "quality": lambda model: _quality(y_test, score(model, X_test)),
     }
 
 
@@ -69,7 +78,7 @@ def sklearn(context):
         learner = RandomForestClassifier(params["numTrees"], max_depth=params["maxDepth"], n_jobs=context.cores, random_state=0)
     else:
         learner = DecisionTreeClassifier(max_depth=params["maxDepth"], random_state=0)
-    return _native(context, learner.fit, lambda model, X: model.predict_proba(X)[:, 1])
+    return _native(context, learner.fit, lambda model, X: model.predict_proba(X))
 
 
 def lightgbm(context):
@@ -118,7 +127,7 @@ def xgboost(context):
 
 def spark(context):
     from pyspark.ml import classification
-    from pyspark.ml.evaluation import BinaryClassificationEvaluator
+    from pyspark.ml.evaluation import BinaryClassificationEvaluator, MulticlassClassificationEvaluator
 
     session, params = context.spark(memory="8g"), dict(context.params)
     data, sample = spark_labeled(session, context.folder)
@@ -127,10 +136,15 @@ def spark(context):
     data, sample = (df.withMetadata("features", metadata) for df in (data, sample))
     learner = getattr(classification, params.pop("learner"))(**params)
     brief = {learner.getParam(name): 3 for name in ("maxIter", "numTrees") if name in params}
-    evaluator = BinaryClassificationEvaluator(rawPredictionCol="probability", numBins=0)
     test = session.read.parquet(str(context.folder / TEST))
+
+    def quality(model):
+        if model.numClasses > 2:
+            return {"accuracy": MulticlassClassificationEvaluator(metricName="accuracy").evaluate(model.transform(test))}
+        return {"auc": BinaryClassificationEvaluator(rawPredictionCol="probability", numBins=0).evaluate(model.transform(test))}
+
     return {
         "warm": lambda: learner.fit(sample, brief),
         "run": lambda: learner.fit(data),
-        "quality": lambda model: {"auc": evaluator.evaluate(model.transform(test))},
+        "quality": quality,
     }
