@@ -27,7 +27,8 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      project('unit', ['**/*.test.{ts,js}'], 120_000, ['**/*.spark.test.*', '**/*.package.test.*']),
+      project('unit', ['**/*.test.{ts,js}'], 120_000, ['**/*.{spark,package,manual}.test.*']),
+      project('manual', ['**/*.manual.test.{ts,js}'], 600_000),
       project('spark', ['**/*.spark.test.{ts,js}'], 2_400_000),
       project('package', ['**/*.package.test.{ts,js}'], 900_000),
     ],

@@ -1,18 +1,13 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as kindling from 'kindling-ml';
 import { expect, test } from 'vitest';
 import { referencePage } from '../scripts/build-reference.js';
 import { root } from '../scripts/paths.js';
+import { PAGES } from './manual/run-page.js';
 import { sparkFixture } from './support/spark.js';
 
 const read = (path) => readFileSync(join(root, path), 'utf8');
-const pages = [
-  'README.md',
-  ...readdirSync(join(root, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
 
 test('the reference is current: npm run reference rewrites it', () => {
   expect(read('docs/reference.md')).toBe(referencePage());
@@ -37,7 +32,7 @@ test("the table of classes covers Spark's, and says truly which are here", () =>
   expect(listed.filter(([, one, has]) => one in kindling !== (has === 'Yes'))).toEqual([]);
 });
 
-test.each(pages)('the links of %s lead somewhere', (page) => {
+test.each(PAGES)('the links of %s lead somewhere', (page) => {
   const anchorOf = (heading) =>
     heading
       .toLowerCase()
@@ -52,5 +47,5 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
 });
 
 test('the README lists every page', () => {
-  expect(pages.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
+  expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
 });

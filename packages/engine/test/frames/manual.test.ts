@@ -1,7 +1,5 @@
-import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import * as kindling from 'kindling-ml';
 import { expect, test } from 'vitest';
 import { root } from '../../../../scripts/paths.js';
@@ -24,14 +22,6 @@ function table(heading: string): string[][] {
       .map((cell) => cell.trim()),
   );
 }
-
-test("the page's snippets run", async () => {
-  const source = Array.from(page.matchAll(/```js\n(.*?)```/gs), ([, code]) => code).join('\n');
-  const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', source], { cwd: root });
-  expect(stdout).toContain('|  Friday|    2|        0.5|');
-  expect(stdout).toContain('|31.0| long|');
-  expect(stdout).toContain('|Midtown| 12.5|');
-});
 
 test('every method and function that it lists exists', () => {
   const namesIn = (cell: string): string[] => cell.match(/(?<=`)\w+(?=`)/g) ?? [];

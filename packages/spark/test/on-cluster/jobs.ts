@@ -4,8 +4,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { PositionalRandom } from '@kindling/linalg';
+import { PipelineModel } from 'kindling-ml';
 import { beforeAll, expect, it } from 'vitest';
 import { root } from '../../../../scripts/paths.js';
+import { runPage } from '../../../../test/manual/run-page.js';
 import { temporaryFolder } from '../../../../test/support/index.js';
 import { expectSame } from '../../../core/test/support/contract.js';
 import type { Fixture } from '../cluster.js';
@@ -44,6 +46,21 @@ export function jobTests(fixture: Fixture): void {
     ];
     return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout).metrics;
   }
+
+  it('the code of docs/spark.md runs', async () => {
+    const here = join(folder, 'manual');
+    const data = join(folder, 'customers.parquet');
+    await (await fixture.local.read.csv(join(folder, 'customers.csv'))).write.parquet(data);
+    const job = join(root, 'packages/spark/test/jobs/tree.yaml');
+    const edit = (code: string): string =>
+      code
+        .replace("'sc://127.0.0.1:15002'", `'${fixture.master}'`)
+        .replace(' sc://127.0.0.1:15002', ` '${fixture.master}'`)
+        .replace('/data/customers', data)
+        .replace('job.yaml', `'${job}' 'folder=${folder}'`);
+    await runPage('docs/spark.md', here, { edit });
+    expect((await PipelineModel.load(join(here, 'churn-model'))).stages).toHaveLength(2);
+  });
 
   it.each([
     ['logistic.yaml', 1e-6],
