@@ -136,12 +136,23 @@ test('a leading stage that no candidate changes is fitted once a fold', async ()
   expect(started.filter((stage) => stage === 'StandardScaler')).toHaveLength(3 + 1);
 });
 
+test('baseOn gives every candidate its values', () => {
+  const learner = new LogisticRegression();
+  const [regParam, maxIter] = [learner.getParam('regParam'), learner.getParam('maxIter')];
+  const grid = new ParamGridBuilder()
+    .baseOn([[maxIter, 7]])
+    .addGrid(regParam, [1, 2])
+    .build();
+  expect(grid.map((candidate) => `${candidate.get(maxIter)} ${candidate.get(regParam)}`)).toEqual(['7 1', '7 2']);
+});
+
 test('results and sub-models are saved', async () => {
   const model = await textSearch({ collectSubModels: true }).fit(await frameOf(texts.rows));
   const path = join(temporaryFolder(), 'tuned');
   await model.save(path);
   const loaded = await CrossValidatorModel.load(path);
   expect(loaded.results).toEqual(model.results);
+  expect(loaded.hasSubModels).toBe(true);
   const row = { text: 'w1 w20' };
   expect(loaded.subModels[1][3].transformRow(row)).toEqual(model.subModels[1][3].transformRow(row));
 });

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect } from 'vitest';
 import { startCluster } from '../../../scripts/spark-cluster.js';
 import { expectSame } from '../../core/test/support/contract.js';
 
-export const TOKEN = 'a-secret-of-the-tests';
+const TOKEN = 'a-secret-of-the-tests';
 
 /** What the parts of the cluster's test file share. Its members are set before the first test. */
 export interface Fixture {

@@ -53,7 +53,7 @@ export interface Table extends Titled {
 }
 
 /** Headline figures, by name. */
-export interface Figures {
+interface Figures {
   readonly kind: 'figures';
   readonly values: readonly (readonly [name: string, value: string])[];
 }

@@ -8,7 +8,7 @@ import { measureRegression } from './measure.js';
 import { checkScoredColumns, PREDICTION_INPUT } from './scored-columns.js';
 
 /** The member of RegressionMetrics behind each of Spark's metric names. */
-export const REGRESSION_METRICS = {
+const REGRESSION_METRICS = {
   rmse: 'rootMeanSquaredError',
   mse: 'meanSquaredError',
   r2: 'r2',

@@ -5,7 +5,7 @@ import type { Constraint } from './constraints.js';
 import * as types from './param-types.js';
 
 /** What may be said of a param beyond its type, doc and default. */
-export interface ParamRules<T> {
+interface ParamRules<T> {
   readonly constraint?: Constraint<T>;
   /**
    * Marks a param that Spark lacks, by what it changes when it is not at its default: the result of `fit`, what

@@ -20,7 +20,7 @@ export interface FitProgress extends IterationProgress {
 }
 
 /** What all the estimators of one call to `fit` share. */
-export interface FitJob {
+interface FitJob {
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: FitProgress) => void;
   readonly checkpoints?: CheckpointStore;

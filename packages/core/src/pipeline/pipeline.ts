@@ -17,7 +17,7 @@ import { withVectorSizes } from './vector-sizes.js';
 export type PipelineStage = Transformer | Estimator;
 
 /** What stands in a fitted pipeline for a stage of type `T`. */
-export type Fitted<T> = T extends { fit(...args: never[]): Promise<infer M> } ? M : T;
+type Fitted<T> = T extends { fit(...args: never[]): Promise<infer M> } ? M : T;
 
 /** The stages of a fitted pipeline, each with its own type. */
 export type FittedStages<T extends readonly PipelineStage[]> = {

@@ -122,7 +122,7 @@ const inspect = defineTask(
 );
 
 /** The number of classes that a label column's metadata gives. */
-export function declaredClasses(schema: Schema, labelCol: string): number | undefined {
+function declaredClasses(schema: Schema, labelCol: string): number | undefined {
   return schema.field(labelCol).metadata?.attribute?.numCategories;
 }
 

@@ -80,7 +80,7 @@ export const ALS_PARAMS = {
 };
 
 /** The columns that can hold ids like those of `type`, or any ids. */
-export function acceptIds(type?: IdType): Accepted {
+function acceptIds(type?: IdType): Accepted {
   if (type === undefined) {
     const accepts: Accepted['accepts'] = (given) => given === 'string' || isNumeric(given);
     return { text: 'whole numbers or strings', cure: 'Cast it to string.', accepts };

@@ -4,7 +4,7 @@ import { addArrays, DataError, gramian, MemoryError, type Moments } from '@kindl
 import type { Instances } from '../prediction/instances.js';
 
 /** The widest rows whose square matrix, of 1.2 GB, is still made. */
-export const MAX_SQUARE_SIZE = 12_000;
+const MAX_SQUARE_SIZE = 12_000;
 /** Taking the means out afterwards loses about log2 of this many bits. Beyond it, they come out of the rows first. */
 const MAX_MEAN_SQUARE_RATIO = 16;
 

@@ -32,7 +32,7 @@ export async function frameOf(rows: readonly object[]): Promise<DataFrame> {
 }
 
 /** The stage's model, or the stage itself if it learns nothing. */
-export async function fitted(stage: Estimator | Transformer, df: DataFrame): Promise<Transformer> {
+async function fitted(stage: Estimator | Transformer, df: DataFrame): Promise<Transformer> {
   return stage instanceof Estimator ? stage.fit(df) : stage;
 }
 

@@ -165,7 +165,7 @@ export interface SparkField {
 }
 
 /** What a command on a stage answers. */
-export interface MlResult {
+interface MlResult {
   readonly value?: { readonly double?: number };
   readonly made?: { readonly model?: { readonly id: string }; readonly warning?: string };
 }

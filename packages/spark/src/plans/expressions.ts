@@ -27,7 +27,7 @@ export function vectorToArray(input: Message): Message {
 }
 
 /** Lists of numbers as vectors. */
-export function arrayToVector(input: Message): Message {
+function arrayToVector(input: Message): Message {
   return unlessNull(input, internalCall('array_to_vector', cast(input, arrayOf('double'))));
 }
 

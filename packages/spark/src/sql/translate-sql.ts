@@ -95,7 +95,7 @@ class QueryWriter {
 }
 
 /** A query in Spark's SQL, with the values of its parameters. */
-export function sparkSql(plan: SqlPlan): { text: string; params: Record<string, Message> } {
+function sparkSql(plan: SqlPlan): { text: string; params: Record<string, Message> } {
   const statement = (JSON.parse(plan.tree) as Syntax).statements?.[0] ?? unportable('anything but one SELECT');
   const writer = new QueryWriter(plan);
   return { text: writer.query(statement.node), params: writer.expressions.params };

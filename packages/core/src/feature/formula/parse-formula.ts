@@ -3,7 +3,7 @@ import { quote } from '@kindling/engine';
 import { ParamError } from '@kindling/linalg';
 
 /** The columns that are multiplied together. */
-export type Term = readonly string[];
+type Term = readonly string[];
 
 /** A formula with its operators worked out. */
 export interface ResolvedFormula {

@@ -15,7 +15,7 @@ const TASK_WORK = 2 ** 29;
 const WAVE_ENTRIES = 2 ** 18;
 
 /** A table of factors, and the name of the column that holds its ids. */
-export interface NamedTable {
+interface NamedTable {
   readonly name: string;
   readonly table: FactorTable;
 }

@@ -44,7 +44,7 @@ export interface BlockState {
 }
 
 /** The number of pairs that each row adds to a cell. */
-export function numPasses({ countAt }: Criterion): number {
+function numPasses({ countAt }: Criterion): number {
   return countAt < 0 ? 1 : 2;
 }
 

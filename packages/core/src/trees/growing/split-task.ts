@@ -4,7 +4,7 @@ import type { GrowerArgs, GrowerBlock } from './plan.js';
 import type { BinRule } from './split.js';
 
 /** A node whose histogram is wanted. */
-export interface ScanOrder {
+interface ScanOrder {
   readonly partial: number;
   /** The only features to scan. */
   readonly places: readonly number[] | undefined;

@@ -10,8 +10,9 @@ import { defineStage } from '../../pipeline/registry.js';
 import { fitBoosted } from '../fit-trees.js';
 import { BOOSTING_PARAMS } from '../params.js';
 import { TreeEnsemble } from '../tree-ensemble.js';
-import { DecisionTreeRegressionModel } from './decision-tree.js';
-import { TreeClassificationModel, TreeLearner, TreeRegressionModel } from './tree-models.js';
+import type { DecisionTreeRegressionModel } from './decision-tree.js';
+import { EnsembleClassificationModel, EnsembleRegressionModel, regressionTrees } from './ensemble-models.js';
+import { TreeLearner } from './tree-models.js';
 
 const BOOLEANS: Accepted = {
   text: 'booleans',
@@ -59,7 +60,7 @@ export class GBTClassifier extends TreeLearner<typeof CLASSIFIER, GBTClassificat
 }
 
 /** Boosted trees whose sum scores each class. */
-export class GBTClassificationModel extends TreeClassificationModel<typeof CLASSIFIER> {
+export class GBTClassificationModel extends EnsembleClassificationModel<typeof CLASSIFIER> {
   static {
     defineStage(this, {
       sparkClass: 'classification.GBTClassificationModel',
@@ -75,24 +76,7 @@ export class GBTClassificationModel extends TreeClassificationModel<typeof CLASS
 
   /** Each tree, as a model of its own. */
   get trees(): DecisionTreeRegressionModel[] {
-    return this.data.members.map(
-      (tree) => new DecisionTreeRegressionModel(tree, { featuresCol: this.params.featuresCol }),
-    );
-  }
-
-  /** How many trees there are. */
-  get numTrees(): number {
-    return this.data.trees.length;
-  }
-
-  /** The weight of each tree. */
-  get treeWeights(): number[] {
-    return [...this.data.treeWeights];
-  }
-
-  /** The nodes of all the trees. */
-  get totalNumNodes(): number {
-    return this.data.numNodes;
+    return regressionTrees(this.data, this.params.featuresCol);
   }
 }
 
@@ -125,7 +109,7 @@ export class GBTRegressor extends TreeLearner<typeof REGRESSOR, GBTRegressionMod
 }
 
 /** Boosted trees whose sum is the prediction. */
-export class GBTRegressionModel extends TreeRegressionModel<typeof REGRESSOR> {
+export class GBTRegressionModel extends EnsembleRegressionModel<typeof REGRESSOR> {
   static {
     defineStage(this, {
       sparkClass: 'regression.GBTRegressionModel',
@@ -137,27 +121,5 @@ export class GBTRegressionModel extends TreeRegressionModel<typeof REGRESSOR> {
   /** @internal */
   static override async restore(saved: StageReader): Promise<GBTRegressionModel> {
     return new GBTRegressionModel(await TreeEnsemble.read(saved, 'boosted', false));
-  }
-
-  /** Each tree, as a model of its own. */
-  get trees(): DecisionTreeRegressionModel[] {
-    return this.data.members.map(
-      (tree) => new DecisionTreeRegressionModel(tree, { featuresCol: this.params.featuresCol }),
-    );
-  }
-
-  /** How many trees there are. */
-  get numTrees(): number {
-    return this.data.trees.length;
-  }
-
-  /** The weight of each tree. */
-  get treeWeights(): number[] {
-    return [...this.data.treeWeights];
-  }
-
-  /** The nodes of all the trees. */
-  get totalNumNodes(): number {
-    return this.data.numNodes;
   }
 }

@@ -6,8 +6,9 @@ import { defineStage } from '../../pipeline/registry.js';
 import { fitForest } from '../fit-trees.js';
 import { CLASS_TREE_PARAMS, FOREST_PARAMS, VARIANCE_TREE_PARAMS } from '../params.js';
 import { TreeEnsemble } from '../tree-ensemble.js';
-import { DecisionTreeClassificationModel, DecisionTreeRegressionModel } from './decision-tree.js';
-import { TreeClassificationModel, TreeLearner, TreeRegressionModel } from './tree-models.js';
+import { DecisionTreeClassificationModel } from './decision-tree.js';
+import { EnsembleClassificationModel, EnsembleRegressionModel } from './ensemble-models.js';
+import { TreeLearner } from './tree-models.js';
 
 const CLASSIFIER = { ...CLASS_TREE_PARAMS, ...FOREST_PARAMS, seed: seedParam('classification.RandomForestClassifier') };
 
@@ -28,7 +29,7 @@ export class RandomForestClassifier extends TreeLearner<typeof CLASSIFIER, Rando
 }
 
 /** Classification trees whose probabilities are averaged. */
-export class RandomForestClassificationModel extends TreeClassificationModel<typeof CLASSIFIER> {
+export class RandomForestClassificationModel extends EnsembleClassificationModel<typeof CLASSIFIER> {
   static {
     defineStage(this, {
       sparkClass: 'classification.RandomForestClassificationModel',
@@ -47,21 +48,6 @@ export class RandomForestClassificationModel extends TreeClassificationModel<typ
     return this.data.members.map(
       (tree) => new DecisionTreeClassificationModel(tree, { featuresCol: this.params.featuresCol }),
     );
-  }
-
-  /** How many trees there are. */
-  get numTrees(): number {
-    return this.data.trees.length;
-  }
-
-  /** The weight of each tree. */
-  get treeWeights(): number[] {
-    return [...this.data.treeWeights];
-  }
-
-  /** The nodes of all the trees. */
-  get totalNumNodes(): number {
-    return this.data.numNodes;
   }
 }
 
@@ -84,7 +70,7 @@ export class RandomForestRegressor extends TreeLearner<typeof REGRESSOR, RandomF
 }
 
 /** Regression trees whose predictions are averaged. */
-export class RandomForestRegressionModel extends TreeRegressionModel<typeof REGRESSOR> {
+export class RandomForestRegressionModel extends EnsembleRegressionModel<typeof REGRESSOR> {
   static {
     defineStage(this, {
       sparkClass: 'regression.RandomForestRegressionModel',
@@ -96,27 +82,5 @@ export class RandomForestRegressionModel extends TreeRegressionModel<typeof REGR
   /** @internal */
   static override async restore(saved: StageReader): Promise<RandomForestRegressionModel> {
     return new RandomForestRegressionModel(await TreeEnsemble.read(saved, 'forest', false));
-  }
-
-  /** Each tree, as a model of its own. */
-  get trees(): DecisionTreeRegressionModel[] {
-    return this.data.members.map(
-      (tree) => new DecisionTreeRegressionModel(tree, { featuresCol: this.params.featuresCol }),
-    );
-  }
-
-  /** How many trees there are. */
-  get numTrees(): number {
-    return this.data.trees.length;
-  }
-
-  /** The weight of each tree. */
-  get treeWeights(): number[] {
-    return [...this.data.treeWeights];
-  }
-
-  /** The nodes of all the trees. */
-  get totalNumNodes(): number {
-    return this.data.numNodes;
   }
 }

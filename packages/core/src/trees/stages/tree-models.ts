@@ -13,7 +13,8 @@ import { PredictionModel, Predictor } from '../../prediction/predictor.js';
 import type { TREE_PARAMS } from '../params.js';
 import type { DebugStringOptions, NamedImportance, TreeEnsemble } from '../tree-ensemble.js';
 
-type TreeParams = ParamSpecs & typeof TREE_PARAMS & { readonly impurity: ParamSpec<string> };
+/** The params that every tree learner has. */
+export type TreeParams = ParamSpecs & typeof TREE_PARAMS & { readonly impurity: ParamSpec<string> };
 
 /** The columns that only trees add, for those that a stage has asked for. */
 function treeFields({ params }: Params): (Field & { readonly output: 'leaves' | 'variance' })[] {
