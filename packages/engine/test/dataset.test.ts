@@ -49,6 +49,20 @@ describe('mapPartitions', () => {
     expect(events.stageEnd[0].end).toBeGreaterThanOrEqual(events.stageStart[0].start);
   });
 
+  test('reports every task before its stage ends, though executors answer together', async () => {
+    let reported = 0;
+    const count = () => reported++;
+    session.on('taskEnd', count);
+    for (let round = 1; round <= 100; round++) {
+      // While the driver sleeps, both executors' answers pile up.
+      setImmediate(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2));
+      await session.parallelize([1, 2]).mapPartitions(tasks.identity).collect();
+      if (reported !== 2 * round) break;
+    }
+    session.off('taskEnd', count);
+    expect(reported).toBe(200);
+  });
+
   test('passes a task’s log line to the logger as text', async () => {
     await session.parallelize(['100%d']).mapPartitions(tasks.say).collect();
     await expect.poll(() => logged.at(-1)?.slice(1)).toEqual(['%s', '100%d']);

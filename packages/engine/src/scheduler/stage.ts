@@ -130,7 +130,11 @@ export class Stage {
       try {
         let report: ShiftReport | undefined;
         await pool.run(shift, (made) => this.#adopt((report = made))).catch((error) => this.#recover(shift.id, error));
-        if (report) this.#announce(report);
+        if (report) {
+          // Tasks count as done only once announced, or another shift could end the stage ahead of their events.
+          this.#announce(report);
+          this.#numLeft -= report.tasks.length;
+        }
         memory.makeRoom(0);
       } catch (error) {
         this.#fail(-1, error);
@@ -147,7 +151,6 @@ export class Stage {
       const blocks = result.blocks.map((id) => this.#host.memory.retain(id));
       for (const block of blocks) block.spillable = true;
       this.#values[partition - this.#request.range.start] = { bytes: result.bytes, blocks };
-      this.#numLeft--;
     }
     if (failure) this.#fail(failure.partition, unpackError(failure.error));
   }
