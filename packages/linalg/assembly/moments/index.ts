@@ -1,9 +1,6 @@
 // Column statistics of a row-major block, two columns to a register. Rows of weight 0 are skipped.
 // Each statistic is an array padded to an even length.
 
-/** Keeps the compiler from dropping reads that only fetch memory. */
-let touched = 0;
-
 function loadPair(row: usize, at: usize, bytes: usize): v128 {
   return at + 16 <= bytes ? v128.load(row + at) : v128.load64_zero(row + at);
 }
@@ -18,20 +15,19 @@ function weightOf(weights: usize, row: i32, rows: i32): f64 {
  */
 export function addMoments(mean: usize, squares: usize, origin: usize, values: usize, weights: usize, rows: i32, size: i32): void {
   const bytes = (<usize>size) << 3;
+  // The four rows come from the block's four quarters, since the prefetcher follows those better than neighbours.
+  const quarter = (rows + 3) >> 2, gap = <usize>quarter * bytes;
   let total = 0.0;
-  for (let row = 0; row < rows; row += 4, values += 4 * bytes) {
-    const w0 = weightOf(weights, row, rows), w1 = weightOf(weights, row + 1, rows), w2 = weightOf(weights, row + 2, rows), w3 = weightOf(weights, row + 3, rows);
+  for (let row = 0; row < quarter; row++, values += bytes) {
+    const w0 = weightOf(weights, row, rows), w1 = weightOf(weights, row + quarter, rows), w2 = weightOf(weights, row + 2 * quarter, rows), w3 = weightOf(weights, row + 3 * quarter, rows);
     total += w0 + w1 + (w2 + w3);
     if (total === 0) continue;
     // A skipped row may hold NaN, or lie past the end, so the origin is read in its place.
-    const x0 = w0 !== 0 ? values : origin, x1 = w1 !== 0 ? values + bytes : origin, x2 = w2 !== 0 ? values + 2 * bytes : origin, x3 = w3 !== 0 ? values + 3 * bytes : origin;
+    const x0 = w0 !== 0 ? values : origin, x1 = w1 !== 0 ? values + gap : origin, x2 = w2 !== 0 ? values + gap * 2 : origin, x3 = w3 !== 0 ? values + gap * 3 : origin;
     const v0 = f64x2.splat(w0), v1 = f64x2.splat(w1), v2 = f64x2.splat(w2), v3 = f64x2.splat(w3);
     const share = f64x2.splat(1 / total);
-    // The prefetcher cannot follow four interleaved rows of middling width, so the next four are touched in order.
-    const ahead = bytes > 256 && bytes <= 1280 && row + 8 < rows ? values + 4 * bytes : 0;
-    let seen = 0;
-    for (let at: usize = 0; at < bytes; at += 16) {
-      if (ahead) seen |= load<i32>(ahead + 4 * at);
+    let at: usize = 0;
+    do {
       const from = inline.always(loadPair(origin, at, bytes));
       const centre = v128.load(mean + at);
       const d0 = f64x2.sub(f64x2.sub(inline.always(loadPair(x0, at, bytes)), from), centre);
@@ -44,8 +40,7 @@ export function addMoments(mean: usize, squares: usize, origin: usize, values: u
       const step = f64x2.mul(sum, share);
       v128.store(mean + at, f64x2.add(centre, step));
       v128.store(squares + at, f64x2.add(v128.load(squares + at), f64x2.sub(sumOfSquares, f64x2.mul(step, sum))));
-    }
-    touched = seen;
+    } while ((at += 16) < bytes);
   }
 }
 

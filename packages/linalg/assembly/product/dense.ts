@@ -7,14 +7,15 @@ function addRow(target: usize, low: v128, high: v128, cols: i32): void {
   else if (cols === 1) store<f64>(target, load<f64>(target) + f64x2.extract_lane(low, 0));
 }
 
-// C[rows x cols] += A[rows x depth] B[depth x 4], with all 16 sums in registers. Steps are in bytes.
-function tile(a0: usize, rowStep: usize, depthStep: usize, b: usize, depth: i32, c: usize, cStep: usize, rows: i32, cols: i32): void {
-  // Rows past the edge repeat the first, and their sums are dropped.
-  const to1 = rows > 1 ? rowStep : 0;
-  const to2 = rows > 2 ? 2 * rowStep : 0;
-  const to3 = rows > 3 ? 3 * rowStep : 0;
+// C[rows x cols] += A[rows x depth] B[depth x 4], with all 16 sums in registers. A's other rows start `to1`, `to2` and
+// `to3` bytes after its first. The depth is at least 1.
+@inline function tile(
+  a0: usize, to1: usize, to2: usize, to3: usize, depthStep: usize, b: usize, depth: i32, c: usize, cStep: usize, rows: i32, cols: i32,
+): void {
   let low0 = f64x2.splat(0), high0 = low0, low1 = low0, high1 = low0, low2 = low0, high2 = low0, low3 = low0, high3 = low0;
-  for (const end = b + ((<usize>depth) << 5); b < end; b += 32, a0 += depthStep) {
+  const end = b + ((<usize>depth) << 5);
+  // With the test first, V8 would compute the offsets again in every turn.
+  do {
     const low = v128.load(b);
     const high = v128.load(b, 16);
     let a = v128.load64_splat(a0);
@@ -29,7 +30,8 @@ function tile(a0: usize, rowStep: usize, depthStep: usize, b: usize, depth: i32,
     a = v128.load64_splat(a0 + to3);
     low3 = f64x2.add(low3, f64x2.mul(a, low));
     high3 = f64x2.add(high3, f64x2.mul(a, high));
-  }
+    a0 += depthStep;
+  } while ((b += 32) < end);
   addRow(c, low0, high0, cols);
   if (rows > 1) addRow(c + cStep, low1, high1, cols);
   if (rows > 2) addRow(c + 2 * cStep, low2, high2, cols);
@@ -70,9 +72,11 @@ export function multiplyPanels(c: usize, cStride: i32, a: usize, rowStride: i32,
   const rowStep = (<usize>rowStride) << 3;
   const cStep = (<usize>cStride) << 3;
   for (let row = 0; row < rows; row += 4, a += 4 * rowStep, c += 4 * cStep) {
+    // Rows past the edge repeat the first, and their sums are dropped.
+    const to1 = row + 1 < rows ? rowStep : 0, to2 = row + 2 < rows ? rowStep * 2 : 0, to3 = row + 3 < rows ? rowStep * 3 : 0;
     for (let col = 0; col < cols; col += 4) {
       const panel = panels + ((<usize>col * depth) << 3);
-      tile(a, rowStep, (<usize>colStride) << 3, panel, depth, c + (col << 3), cStep, rows - row, cols - col);
+      tile(a, to1, to2, to3, (<usize>colStride) << 3, panel, depth, c + (col << 3), cStep, rows - row, cols - col);
     }
   }
 }
@@ -83,7 +87,7 @@ export function addOuterProducts(c: usize, panels: usize, size: i32, depth: i32)
   for (let row = 0; row < size; row += 4, c += 4 * cStep) {
     const a = panels + ((<usize>row * depth) << 3);
     for (let col = row; col < size; col += 4) {
-      tile(a, 8, 32, panels + ((<usize>col * depth) << 3), depth, c + (col << 3), cStep, size - row, size - col);
+      tile(a, 8, 16, 24, 32, panels + ((<usize>col * depth) << 3), depth, c + (col << 3), cStep, size - row, size - col);
     }
   }
 }

@@ -3,7 +3,8 @@ import type { KernelSpace } from '../kernels/kernel-space.js';
 import { addTransposedRowProduct } from './products.js';
 import { denseRows, pointerTo, sparseArguments, type DenseRows, type RowBlock, type SparseRows } from './row-block.js';
 
-const CHUNK_ROWS = 64;
+/** Not a power of two, which would make the panels compete for the same few lines of cache. */
+const CHUNK_ROWS = 118;
 
 /** What to do to the rows before their products are summed. */
 export interface GramianOptions {
