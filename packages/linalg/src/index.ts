@@ -22,7 +22,7 @@ export * from './factorisations/cholesky.js';
 export * from './factorisations/eigen.js';
 export * from './factorisations/lanczos.js';
 export * from './blocks/loss.js';
-export * from './blocks/strips.js';
+export * from './blocks/columns.js';
 export type { Preconditioner } from './optimize/curvature-history.js';
 export * from './optimize/minimize.js';
 export * from './generated/als.js';

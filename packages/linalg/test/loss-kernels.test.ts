@@ -1,4 +1,4 @@
-import { addLoss, PositionalRandom, stripMoments, toStrips, withScratch, type Scratch } from '@kindling/linalg';
+import { addLoss, columnMoments, PositionalRandom, toColumns, withScratch, type Scratch } from '@kindling/linalg';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { expectClose } from '../../../test/support/index.js';
@@ -19,7 +19,7 @@ function plainLink(link: string, margins: number[], label: number): [number, num
 const problems = fc
   .record({
     link: fc.constantFrom('binomial', 'multinomial', 'squared', 'hinge'),
-    numRows: fc.integer({ min: 0, max: 100 }),
+    numRows: fc.oneof(fc.integer({ min: 0, max: 12 }), fc.integer({ min: 0, max: 100 })),
     size: fc.oneof({ arbitrary: fc.integer({ min: 1, max: 60 }), weight: 9 }, fc.integer({ min: 160, max: 170 })),
     classes: fc.integer({ min: 2, max: 7 }),
     weighted: fc.boolean(),
@@ -68,7 +68,7 @@ function guarded(scratch: Scratch, values: number[]): Float64Array {
   return scratch.put(Float64Array.from([NaN, ...values, NaN, NaN])).subarray(1, -2);
 }
 
-/** Feature j is stored as `j * spacing`, which spreads the features over several strips. */
+/** Feature j is stored as `j * spacing`, which spreads the features over several bands. */
 function compress(scratch: Scratch, { rows, size }: Problem, spacing: number) {
   const stored = rows.map((row) => range(size).filter((j) => row[j] !== 0));
   let count = 0;
@@ -82,17 +82,17 @@ function compress(scratch: Scratch, { rows, size }: Problem, spacing: number) {
   };
 }
 
-const SPACING = 512;
+const SPACING = 1024;
 
 function lossIn(layout: string, problem: Problem) {
   const { link, size, outputs, labels, weights, coefficients, intercepts } = problem;
   return withScratch((scratch) => {
     scratch.scope(() => scratch.empty(Float64Array, 20_000).fill(NaN));
     const values = guarded(scratch, problem.rows.flat());
-    const sparse = compress(scratch, problem, layout === 'strips' ? SPACING : 1);
+    const sparse = compress(scratch, problem, layout === 'columns' ? SPACING : 1);
     const dense = { type: 'dense' as const, length: labels.length, size, values };
-    const rows = layout === 'dense' ? dense : layout === 'sparse' ? sparse : toStrips(scratch, sparse);
-    const used = rows.type === 'strips' ? Array.from(rows.used, (j) => j / SPACING) : range(size);
+    const rows = layout === 'dense' ? dense : layout === 'sparse' ? sparse : (toColumns(scratch, sparse)[0] ?? sparse);
+    const used = rows.type === 'columns' ? Array.from(rows.used, (j) => j / SPACING) : range(size);
     const own = coefficients.flatMap((w) => used.map((j) => w[j]));
     const data = { rows, labels: guarded(scratch, labels), weights: weights && guarded(scratch, weights) };
     const model = { coefficients: guarded(scratch, own), intercepts: guarded(scratch, intercepts) };
@@ -107,7 +107,7 @@ function lossIn(layout: string, problem: Problem) {
   });
 }
 
-describe.each(['dense', 'sparse', 'strips'])('the loss of %s', (layout) => {
+describe.each(['dense', 'sparse', 'columns'])('the loss of %s', (layout) => {
   const kernel = (problem: Problem) => lossIn(layout, problem);
 
   it('equals the plain loss and gradient', () => {
@@ -135,39 +135,52 @@ describe.each(['dense', 'sparse', 'strips'])('the loss of %s', (layout) => {
   });
 });
 
-describe('strips', () => {
+describe('columns', () => {
   it('have the plain moments of the stored values', () => {
     const check = (problem: Problem) =>
       withScratch((scratch) => {
-        const strips = toStrips(scratch, compress(scratch, problem, SPACING));
         const { rows, weights } = problem;
-        const expected = Array.from(strips.used, (feature) => {
-          const stored = rows.map((row, i) => [row[feature / SPACING], weights?.[i] ?? 1]).filter(([x]) => x !== 0);
-          const weight = sum(stored.map(([, w]) => w));
-          const mean = weight && sum(stored.map(([x, w]) => w * x)) / weight;
-          return [weight, mean, sum(stored.map(([x, w]) => w * (x - mean) ** 2))];
-        });
-        expectClose(stripMoments(scratch, strips, weights && guarded(scratch, weights)), expected, 1e-10);
+        for (const columns of toColumns(scratch, compress(scratch, problem, SPACING))) {
+          const expected = Array.from(columns.used, (feature) => {
+            const stored = rows.map((row, i) => [row[feature / SPACING], weights?.[i] ?? 1]).filter(([x]) => x !== 0);
+            const weight = sum(stored.map(([, w]) => w));
+            const mean = weight && sum(stored.map(([x, w]) => w * x)) / weight;
+            return [weight, mean, sum(stored.map(([x, w]) => w * (x - mean) ** 2))];
+          });
+          const moments = scratch.empty(Float64Array, 3 * columns.used.length).fill(NaN);
+          columnMoments(scratch, moments, columns, weights && guarded(scratch, weights));
+          expectClose(moments, expected, 1e-10);
+        }
       });
     fc.assert(fc.property(problems, check), SEEDED);
   });
 
-  it('hold values as bytes only if all are whole numbers from 0 to 255', () => {
-    const isBytes = (values: number[]) => {
-      const [offsets, indices] = [Int32Array.of(0, values.length), Int32Array.from(values.keys())];
-      const rows = {
-        type: 'sparse' as const,
-        length: 1,
-        size: 5000,
-        offsets,
-        indices,
-        values: Float64Array.from(values),
-      };
-      return withScratch((scratch) => toStrips(scratch, rows).values instanceof Uint8Array);
-    };
-    expect([[], [0], range(256), range(255)].map(isBytes)).not.toContain(false);
-    for (const wrong of [256, -1, 0.5, 1 + 2 ** -52, 2 ** 52, NaN, Infinity]) {
-      expect([[wrong], [1, wrong], [...range(3000).fill(1), wrong]].map(isBytes)).not.toContain(true);
-    }
+  const oneColumn = (values: number[]) => ({
+    type: 'sparse' as const,
+    length: values.length,
+    size: 2 ** 14,
+    offsets: Int32Array.from(range(values.length + 1)),
+    indices: new Int32Array(values.length).fill(2 ** 14 - 1),
+    values: Float64Array.from(values),
+  });
+
+  it('store only the values above the least', () => {
+    withScratch((scratch) => {
+      const [{ units, unitRows, otherRows, otherValues }] = toColumns(scratch, oneColumn([3, 0.5, 1, 0.5, 0.5]));
+      expect([units, unitRows, otherRows, otherValues].map((array) => [...array])).toEqual([
+        [0.5],
+        [1, 3, 4],
+        [0, 2],
+        [3, 1],
+      ]);
+    });
+  });
+
+  it('come in pieces whose rows fit 16 bits', () => {
+    const piecesOf = (length: number) =>
+      withScratch((scratch) =>
+        toColumns(scratch, oneColumn(Array(length).fill(1))).map((piece) => piece.unitRows.at(-1)),
+      );
+    expect([0, 65_536, 65_538].map(piecesOf)).toEqual([[], [65_535], [32_768, 32_768]]);
   });
 });

@@ -87,6 +87,15 @@ describe('the layout of the rows', () => {
     expect(sparse.coefficientMatrix.numNonzeros).toBe(plain.coefficientMatrix.numNonzeros);
   });
 
+  it('does not matter when a wide partition is cut in pieces, or lies beside dense and empty ones', async () => {
+    const rows = textRows(70_000, 2 ** 15).map((row, i) => ({ ...row, weight: 1 + (i % 3) }));
+    const learner = new LogisticRegression({ maxIter: 4, regParam: 0.1, labelCol: 'classes', weightCol: 'weight' });
+    const [first, rest] = [rows.slice(0, 3), session.fromRows(rows.slice(3))];
+    const denseFirst = session.fromRows(first.map((row) => ({ ...row, features: row.features.toDense() })));
+    const mixed = denseFirst.union(rest.filter('weight < 0')).union(rest.repartition(1));
+    expectClose(weightsOf(await learner.fit(mixed)), weightsOf(await learner.fit(session.fromRows(rows))), 1e-9);
+  });
+
   it('does not matter when partitions are dense, sparse and empty, and weights count as repeats', async () => {
     const base = fixtureRows('sparse').slice(0, 60);
     const check = async (repeats: number[], partitions: number) => {

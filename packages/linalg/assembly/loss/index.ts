@@ -1,4 +1,5 @@
 // Losses of linear models and their gradients.
+export { addBand, dealToBands } from './column-layout';
+export { columnLoss, columnMoments, gather, scatterAdd } from './columns';
 export { denseLoss } from './dense';
 export { sparseLoss } from './sparse';
-export { areBytes, fillStrips, planStrips, stripLoss, stripMoments } from './strips';

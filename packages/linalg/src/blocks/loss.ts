@@ -1,7 +1,7 @@
 import { lossKernels } from '../generated/loss.js';
 import type { KernelSpace } from '../kernels/kernel-space.js';
+import { layoutOf, type ColumnRows } from './columns.js';
 import { pointerTo, sparseArguments, type RowBlock } from './row-block.js';
-import { stripArguments, type StripRows } from './strips.js';
 
 /** The losses, by their numbers in the kernels. */
 const LINKS = { binomial: 0, multinomial: 1, squared: 2, hinge: 3 } as const;
@@ -12,7 +12,7 @@ export type Link = keyof typeof LINKS;
 
 /** Rows to learn from. Class labels must be whole numbers below the number of outputs, or 0 and 1 for one output. */
 export interface LabeledRows {
-  readonly rows: RowBlock | StripRows;
+  readonly rows: RowBlock | ColumnRows;
   readonly labels: Float64Array;
   readonly weights?: Float64Array;
 }
@@ -35,7 +35,7 @@ export function addLoss(
     const kernels = space.kernels(lossKernels);
     const outputs = model.intercepts.length;
     const shape = [LINKS[link], rows.length, model.coefficients.length / outputs, outputs] as const;
-    const margins = space.empty(Float64Array, (rows.type === 'strips' ? rows.length + 1 : TILE_ROWS) * outputs);
+    const margins = space.empty(Float64Array, (rows.type === 'columns' ? rows.length + 1 : TILE_ROWS) * (outputs + 2));
     const truth = [pointerTo(space, labels), pointerTo(space, weights)] as const;
     const terms = [pointerTo(space, model.coefficients), pointerTo(space, model.intercepts)] as const;
     const rest = [
@@ -46,7 +46,7 @@ export function addLoss(
       margins.byteOffset,
     ] as const;
     if (rows.type === 'dense') return kernels.denseLoss(...shape, pointerTo(space, rows.values), ...rest);
-    if (rows.type === 'strips') return kernels.stripLoss(...shape, ...stripArguments(space, rows), ...rest);
+    if (rows.type === 'columns') return kernels.columnLoss(...shape, layoutOf(space, rows), ...rest);
     const [offsets, indices, values] = sparseArguments(space, rows);
     return kernels.sparseLoss(...shape, offsets, indices, values, ...rest);
   });

@@ -1,14 +1,11 @@
 // The form in which executors hold a partition while a linear model trains.
 import { defineTask, type Shared, type TaskContext } from '@kindling/engine';
-import { MAX_STRIP_ROWS, toStrips, type StripRows } from '@kindling/linalg';
+import { BAND_FEATURES, toColumns, type ColumnRows, type LabeledRows } from '@kindling/linalg';
 import type { Instances } from '../../prediction/instances.js';
 
-/** The coefficients and gradient of this many features stay in the processor's cache. */
-const CACHED_FEATURES = 2 ** 14;
-
-/** A partition of training rows. Sparse rows of many features are also held in strips. */
+/** A partition of training rows. Sparse rows of many features are also held by column, in one or more pieces. */
 export interface Block extends Instances {
-  readonly strips?: StripRows;
+  readonly pieces?: readonly ColumnRows[];
 }
 
 /** Makes a block. Other rows are used where they lie. */
@@ -17,21 +14,38 @@ export const toBlock = defineTask(
   'linear.prepare',
   (instances: Instances, _: undefined, context: TaskContext): Block => {
     const { features } = instances;
-    if (features.type === 'dense' || features.size <= CACHED_FEATURES || features.length > MAX_STRIP_ROWS)
-      return instances;
-    return { ...instances, strips: toStrips(context.workspace(features.values), features) };
+    if (features.type === 'dense' || features.size <= BAND_FEATURES) return instances;
+    return { ...instances, pieces: toColumns(context.workspace(features.values), features) };
   },
 );
 
+/** A block's rows as the kernels take them, piece by piece. An empty block has none. */
+export function piecesOf({ features, labels, weights, pieces }: Block): LabeledRows[] {
+  let end = 0;
+  return (pieces ?? (features.length > 0 ? [features] : [])).map((rows) => {
+    const start = end;
+    end += rows.length;
+    return { rows, labels: labels.subarray(start, end), weights: weights?.subarray(start, end) };
+  });
+}
+
 /**
- * The features that each block covers, one block after another. A block writes its sums for those alone, at the same
- * positions of a shared array. A second stage then adds them up, a range of features in each task. Every feature's
- * terms are added in the order of the blocks, so the result does not depend on the ranges.
+ * The features that each piece covers, one piece after another. A piece writes its sums for those alone, at the same
+ * positions of a shared array. A second stage then adds them up, some bands of features in each task. Every feature's
+ * terms are added in the order of the pieces, so the result does not depend on the ranges.
  */
 export interface Coverage {
   readonly features: Shared<Int32Array>;
-  /** Where each block's features start, and the last one's end. */
+  /** Where each piece's features start, and the last one's end. */
   readonly starts: Int32Array;
+  /** The number of each block's first piece. */
+  readonly firstPieces: Int32Array;
+}
+
+/** Where the features of one of a task's pieces start and end. */
+export function spanOf({ starts, firstPieces }: Coverage, partition: number, piece: number): [number, number] {
+  const at = firstPieces[partition] + piece;
+  return [starts[at], starts[at + 1]];
 }
 
 /** The features from `from` up to, and without, `to`. */
@@ -40,26 +54,28 @@ export interface FeatureRange {
   readonly to: number;
 }
 
-/** A few ranges for each worker. */
+/** A few ranges of whole bands for each worker. */
 export function featureRanges(numFeatures: number, workers: number): FeatureRange[] {
-  const count = Math.max(1, Math.min(4 * workers, Math.floor(numFeatures / CACHED_FEATURES)));
-  const cut = (i: number): number => Math.floor((i * numFeatures) / count);
+  const bands = Math.ceil(numFeatures / BAND_FEATURES);
+  const count = Math.max(1, Math.min(4 * workers, bands));
+  const cut = (i: number): number => Math.min(numFeatures, BAND_FEATURES * Math.floor((i * bands) / count));
   return Array.from({ length: count }, (_, i) => ({ from: cut(i), to: cut(i + 1) }));
 }
 
-function firstAtLeast(sorted: Int32Array, low: number, high: number, value: number): number {
+/** Bisection works at the edges of bands, though the features within one are in no order. */
+function firstAtLeast(features: Int32Array, low: number, high: number, edge: number): number {
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (sorted[middle] < value) low = middle + 1;
+    if (features[middle] < edge) low = middle + 1;
     else high = middle;
   }
   return low;
 }
 
-/** For each block, the positions in `features` that fall in a range. */
+/** For each piece, the positions in `features` that fall in a range. */
 export function spansIn(features: Int32Array, starts: Int32Array, { from, to }: FeatureRange): [number, number][] {
-  return Array.from(starts.subarray(1), (end, block) => [
-    firstAtLeast(features, starts[block], end, from),
-    firstAtLeast(features, starts[block], end, to),
+  return Array.from(starts.subarray(1), (end, piece) => [
+    firstAtLeast(features, starts[piece], end, from),
+    firstAtLeast(features, starts[piece], end, to),
   ]);
 }

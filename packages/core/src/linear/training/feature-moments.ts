@@ -1,14 +1,14 @@
 // The mean and spread of each feature, at a cost that follows the features that occur. See Coverage.
 import { defineTask, type Shared, type TaskContext } from '@kindling/engine';
-import { denseRows, momentsOf, stripMoments, varianceOf, type Moments } from '@kindling/linalg';
-import { spansIn, type Block, type Coverage, type FeatureRange } from './blocks.js';
+import { columnMoments, denseRows, momentsOf, varianceOf, type Moments } from '@kindling/linalg';
+import { piecesOf, spanOf, spansIn, type Block, type Coverage, type FeatureRange } from './blocks.js';
 
 /** What a block says of itself before its features are measured. */
 export interface BlockOutline {
   readonly labels: Moments;
-  readonly layout: 'dense' | 'sparse' | 'strips' | 'empty';
-  /** How many features it covers. */
-  readonly covered: number;
+  readonly layout: 'dense' | 'sparse' | 'columns' | 'empty';
+  /** How many features each of its pieces covers. */
+  readonly covered: readonly number[];
 }
 
 /** The features that vary, in ascending order, with their means and sample standard deviations. */
@@ -27,34 +27,40 @@ interface MomentArgs extends Coverage {
 export const outlineBlock = defineTask(
   import.meta.url,
   'linear.outline',
-  ({ features, labels, weights, strips }: Block, _: undefined, context: TaskContext): BlockOutline => ({
-    labels: momentsOf(context.workspace(labels), denseRows(labels.length, 1, labels), weights),
-    layout: features.length === 0 ? 'empty' : (strips ?? features).type,
-    covered: features.length === 0 ? 0 : (strips?.used.length ?? features.size),
-  }),
+  (block: Block, _: undefined, context: TaskContext): BlockOutline => {
+    const { labels, weights } = block;
+    const pieces = piecesOf(block).map(({ rows }) => rows);
+    return {
+      labels: momentsOf(context.workspace(labels), denseRows(labels.length, 1, labels), weights),
+      layout: pieces[0]?.type ?? 'empty',
+      covered: pieces.map((rows) => (rows.type === 'columns' ? rows.used.length : rows.size)),
+    };
+  },
 );
 
 /** Writes a block's features and their cells. */
 export const measureBlock = defineTask(
   import.meta.url,
   'linear.moments',
-  ({ features: rows, weights, strips }: Block, args: MomentArgs, context: TaskContext): void => {
-    const [start, end] = args.starts.subarray(context.partition);
-    const features = context.read(args.features).subarray(start, end);
-    const cells = context.read(args.cells).subarray(3 * start, 3 * end);
-    if (strips) {
-      features.set(strips.used);
-      cells.set(stripMoments(context.workspace(strips.entries), strips, weights));
-      return;
-    }
-    const { weightSum, mean, squares } = momentsOf(context.workspace(rows.values), rows, weights);
-    for (let j = 0; j < features.length; j++) {
-      features[j] = j;
-      cells[3 * j] = weightSum;
-      cells[3 * j + 1] = mean[j];
-      cells[3 * j + 2] = squares[j];
-    }
-  },
+  (block: Block, args: MomentArgs, context: TaskContext): void =>
+    piecesOf(block).forEach(({ rows, weights }, piece) => {
+      const [start, end] = spanOf(args, context.partition, piece);
+      const features = context.read(args.features).subarray(start, end);
+      const cells = context.read(args.cells).subarray(3 * start, 3 * end);
+      if (rows.type === 'columns') {
+        const space = context.workspace(rows.unitRows);
+        features.set(rows.used);
+        columnMoments(space, space.borrow(cells), rows, weights);
+        return;
+      }
+      const { weightSum, mean, squares } = momentsOf(context.workspace(rows.values), rows, weights);
+      for (let j = 0; j < features.length; j++) {
+        features[j] = j;
+        cells[3 * j] = weightSum;
+        cells[3 * j + 1] = mean[j];
+        cells[3 * j + 2] = squares[j];
+      }
+    }),
 );
 
 /** Joins a group of values to a running weight, mean and sum of squares (Chan's update). */

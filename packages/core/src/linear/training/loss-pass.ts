@@ -1,9 +1,19 @@
 // One pass over the rows: the weighted sum of their losses, and its gradient, for coefficients in the data's own units.
 // The driver writes the coefficients to shared memory, and each task runs one kernel over its block. Gradients are then
 // merged by treeAggregate or, when blocks use few of many features, as Coverage describes.
-import { defineAggregator, defineTask, type Broadcast, type Shared, type TaskContext } from '@kindling/engine';
-import { addLoss, type KernelSpace, type LinearTerms, type Link, addArrays } from '@kindling/linalg';
-import { featureRanges, spansIn, type Block, type Coverage, type FeatureRange } from './blocks.js';
+import { defineAggregator, defineTask } from '@kindling/engine';
+import type { Broadcast, Shared, TaskContext, Workspace } from '@kindling/engine';
+import {
+  addArrays,
+  addLoss,
+  baseKernels,
+  gather,
+  scatterAdd,
+  sumOf,
+  type LinearTerms,
+  type Link,
+} from '@kindling/linalg';
+import { featureRanges, piecesOf, spanOf, spansIn, type Block, type Coverage, type FeatureRange } from './blocks.js';
 import type { TrainingSet } from './training-set.js';
 
 /** A loss, and how many margins it takes from each row. */
@@ -17,7 +27,7 @@ export interface LossSum extends LinearTerms {
   readonly loss: number;
 }
 
-/** Where blocks put their gradients, all of one output's and then the next's, and where those are added up. */
+/** Where each piece puts its gradient, one output's after another's, and where those are added up. */
 interface Partials extends Coverage {
   readonly values: Shared<Float64Array>;
   readonly total: Shared<Float64Array>;
@@ -30,39 +40,32 @@ interface PassArgs {
   readonly partials: Partials | undefined;
 }
 
-function gather(space: KernelSpace, coefficients: Float64Array, used: Int32Array, outputs: number): Float64Array {
-  const own = space.empty(Float64Array, used.length * outputs);
-  for (let k = 0; k < outputs; k++) {
-    const [from, to] = [(k * coefficients.length) / outputs, k * used.length];
-    for (let j = 0; j < used.length; j++) own[to + j] = coefficients[from + used[j]];
-  }
-  return own;
+/** A part of a shared array, cleared, where kernels can add to it. */
+function cleared(space: Workspace, shared: Float64Array, start: number, end: number): Float64Array {
+  const part = space.borrow(shared.subarray(start, end));
+  space.kernels(baseKernels).zero(part.byteOffset, part.byteLength);
+  return part;
 }
 
 const sumLoss = defineAggregator(import.meta.url, 'linear.loss', {
-  add({ features, strips, labels, weights }: Block, args: PassArgs, context: TaskContext): LossSum {
-    const { link, intercepts, partials } = args;
-    const [space, outputs] = [context.workspace(strips?.entries ?? features.values), intercepts.length];
-    const all = context.read(args.coefficients);
-    const coefficients = strips ? gather(space, all, strips.used, outputs) : all;
-    const gradient = {
-      coefficients: space.zeros(Float64Array, coefficients.length),
+  add(block: Block, { link, intercepts, partials, ...args }: PassArgs, context: TaskContext): LossSum {
+    const [all, outputs] = [context.read(args.coefficients), intercepts.length];
+    const space = context.workspace(block.pieces?.[0]?.unitRows ?? block.features.values);
+    const sums = {
+      coefficients: space.zeros(Float64Array, partials ? 0 : all.length),
       intercepts: space.zeros(Float64Array, outputs),
     };
-    const loss = addLoss(
-      space,
-      link,
-      { rows: strips ?? features, labels, weights },
-      { coefficients, intercepts },
-      gradient,
-    );
-    if (!partials) return { loss, ...gradient };
-    const values = context.read(partials.values);
-    const [start, end] = partials.starts.subarray(context.partition);
-    for (let k = 0, size = end - start; k < outputs; k++) {
-      values.set(gradient.coefficients.subarray(k * size, (k + 1) * size), (k * values.length) / outputs + start);
-    }
-    return { loss, intercepts: gradient.intercepts, coefficients: new Float64Array(0) };
+    const gradientOf = (piece: number): LinearTerms => {
+      if (!partials) return sums;
+      const [start, end] = spanOf(partials, context.partition, piece);
+      return { ...sums, coefficients: cleared(space, context.read(partials.values), start * outputs, end * outputs) };
+    };
+    const losses = piecesOf(block).map((piece, i) => {
+      const { rows } = piece;
+      const coefficients = rows.type === 'columns' ? gather(context.workspace(all), all, rows.used, outputs) : all;
+      return addLoss(space, link, piece, { coefficients, intercepts }, gradientOf(i));
+    });
+    return { loss: sumOf(losses), ...sums };
   },
   merge: (left, right) => ({
     loss: left.loss + right.loss,
@@ -71,23 +74,20 @@ const sumLoss = defineAggregator(import.meta.url, 'linear.loss', {
   }),
 });
 
-function addSpan(total: Float64Array, values: Float64Array, features: Int32Array, start: number, end: number): void {
-  for (let i = start; i < end; i++) total[features[i]] += values[i];
-}
-
 const sumPartials = defineTask(
   import.meta.url,
   'linear.gradient',
   (range: FeatureRange, { outputs, ...partials }: Partials & { outputs: number }, context: TaskContext): void => {
-    const [features, values, total] = [
-      context.read(partials.features),
-      context.read(partials.values),
-      context.read(partials.total),
-    ];
-    const spans = spansIn(features, partials.starts, range);
+    const [values, total] = [context.read(partials.values), context.read(partials.total)];
+    const [features, { starts }, space] = [context.read(partials.features), partials, context.workspace(values)];
+    const spans = spansIn(features, starts, range);
     for (let k = 0; k < outputs; k++) {
-      const own = total.subarray((k * total.length) / outputs).fill(0, range.from, range.to);
-      for (const [start, end] of spans) addSpan(own, values.subarray(k * features.length), features, start, end);
+      const row = (k * total.length) / outputs;
+      const own = cleared(space, total, row + range.from, row + range.to);
+      spans.forEach(([start, end], piece) => {
+        const shift = (outputs - 1 - k) * starts[piece] + k * starts[piece + 1];
+        scatterAdd(space, own, range.from, features.subarray(start, end), values.subarray(shift + start, shift + end));
+      });
     }
   },
 );
@@ -110,7 +110,7 @@ export class LossPass implements Disposable {
     };
     try {
       const covered = coverage.starts[coverage.starts.length - 1];
-      const partials = layouts.has('strips')
+      const partials = layouts.has('columns')
         ? { ...coverage, values: allocate(covered), total: allocate(numFeatures) }
         : undefined;
       this.#args = { link, partials, coefficients: allocate(numFeatures) };

@@ -34,9 +34,10 @@ export async function loadTrainingSet(
     const summary = await inspect(columns.weightCol ? 'finite' : 'any');
     const outlines = await blocks.mapPartitions(outlineBlock, undefined).collect();
     const labels = outlines.map((outline) => outline.labels).reduce(mergeMoments);
-    let covered = 0;
-    const starts = Int32Array.from([0, ...outlines.map((outline) => (covered += outline.covered))]);
-    const coverage = { starts, features: session.allocate(Int32Array, covered) };
+    let [covered, pieces] = [0, 0];
+    const starts = Int32Array.from([0, ...outlines.flatMap((outline) => outline.covered).map((n) => (covered += n))]);
+    const firstPieces = Int32Array.from([0, ...outlines.map((outline) => (pieces += outline.covered.length))]);
+    const coverage = { starts, firstPieces, features: session.allocate(Int32Array, covered) };
     held.push(coverage.features);
     using cells = session.allocate(Float64Array, 3 * covered);
     await blocks.mapPartitions(measureBlock, { ...coverage, cells }).collect();
