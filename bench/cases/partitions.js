@@ -2,17 +2,13 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cacheFolder } from '../../scripts/paths.js';
-import { dataOf } from '../harness/cases.js';
+import { studyCases } from '../harness/studies.js';
 
 const PARTITIONS = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 
-function sweeping(name, file, learnerName, options) {
+function sweeping(name, learner, file) {
   return async ({ folder, cores, quick }) => {
-    const [library, { sweep, sweepPage, sweepTable }] = [
-      await import('kindling-ml'),
-      await import('../../dist/cli.js'),
-    ];
-    const learner = new library[learnerName](options);
+    const { sweep, sweepPage, sweepTable } = await import('../../dist/cli.js');
     const prepare = async (session, aggregationDepth) => {
       const rows = await (await session.read.parquet(join(folder, file))).cache();
       return () => learner.fit(rows, { params: aggregationDepth && { aggregationDepth } });
@@ -49,40 +45,10 @@ const TARGETS = [
     { atMost: 1.1 },
   ),
   figure('time at the default partitions over the best', (points) => usual(points).seconds / least(points, 'seconds')),
-  figure(
-    'projected speed-up on 64 cores, not measured',
-    (points) => points[0].seconds / least(points.slice(1), 'projectedSeconds'),
-  ),
-];
-
-const STUDIES = [
-  [
-    'logistic',
-    'linear',
-    'logistic-dense',
-    'data.parquet',
-    'LogisticRegression',
-    { regParam: 1e-3, maxIter: 20, tol: 0 },
-  ],
-  ['als', 'recommendation', 'als-rank-10', 'train.parquet', 'ALS', { maxIter: 3 }],
-  [
-    'trees',
-    'trees',
-    'boosting-dense',
-    'data.parquet',
-    'GBTClassifier',
-    { maxIter: 10, maxDepth: 6, maxBins: 255, secondOrder: true },
-  ],
 ];
 
 export default (settings) =>
-  Promise.all(
-    STUDIES.map(async ([subject, suite, caseName, ...learner]) => ({
-      name: `partitions-${subject}`,
-      title: `Partitions, workers and depth for ${learner[1]}, on the data of ${caseName}`,
-      data: await dataOf(suite, caseName, settings),
-      runs: 1,
-      contenders: { kindling: sweeping(`partitions-${subject}`, ...learner) },
-      targets: TARGETS,
-    })),
-  );
+  studyCases('partitions', 'Partitions, workers and depth', settings, (...study) => ({
+    contenders: { kindling: sweeping(...study) },
+    targets: TARGETS,
+  }));

@@ -21,7 +21,6 @@ it('accounts for the driver, scheduling and skew', () => {
     driverSeconds: 0.3,
     schedulingSeconds: 0.1,
     skew: 2,
-    projectedSeconds: (300 + 600 + 150) / 1000,
   });
 });
 

@@ -1,9 +1,6 @@
 // Where the time of one run went, from its stage and task events.
 import type { StageEndEvent, TaskEndEvent } from '@kindling/engine';
 
-/** The number of cores that the projection is for. */
-export const PROJECTED_CORES = 64;
-
 /** One run's time, in seconds. */
 export interface Account {
   readonly seconds: number;
@@ -15,8 +12,6 @@ export interface Account {
   readonly schedulingSeconds: number;
   /** The longest task of a stage over its mean task, weighted by time. */
   readonly skew: number;
-  /** A projection to many cores, if memory bandwidth grew with them. */
-  readonly projectedSeconds: number;
 }
 
 function coveredMillis(stages: readonly StageEndEvent[]): number {
@@ -44,17 +39,13 @@ export function accountFor(
     sums.busy[executor % workers] += end - start;
   }
   const driver = Math.max(0, millis - coveredMillis(stages));
-  let [scheduling, longest, mean, projected] = [0, 0, 0, driver];
+  let [scheduling, longest, mean] = [0, 0, 0];
   for (const { stage, numTasks, start, end } of stages) {
     const sums = work.get(stage);
     if (!sums) continue;
-    const overhead = Math.max(0, end - start - Math.max(...sums.busy));
-    scheduling += overhead;
+    scheduling += Math.max(0, end - start - Math.max(...sums.busy));
     longest += sums.longest;
     mean += sums.total / numTasks;
-    // The driver sends each executor a message, so that cost grows with the executors in use.
-    const lanes = Math.min(PROJECTED_CORES, numTasks);
-    projected += Math.max(sums.longest, sums.total / lanes) + (overhead * lanes) / Math.min(workers, numTasks);
   }
   return {
     seconds: millis / 1000,
@@ -63,6 +54,5 @@ export function accountFor(
     driverSeconds: driver / 1000,
     schedulingSeconds: scheduling / 1000,
     skew: mean > 0 ? longest / mean : 1,
-    projectedSeconds: projected / 1000,
   };
 }
