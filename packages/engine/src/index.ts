@@ -84,5 +84,6 @@ export { detectFormat, formatOfName } from './files/detect-format.js';
 export type { Paths } from './files/input/find-files.js';
 export { spool } from './files/input/input-file.js';
 export { checkOptions, READ_RULES, schemaFields } from './files/options.js';
+export { metadataFromSpark, sparkMetadata } from './files/parquet/spark-attributes.js';
 export { sparkSchema } from './files/parquet/spark-schema.js';
 export { setConnector, type Cluster } from './session/cluster.js';

@@ -1,8 +1,8 @@
 // What is sent, and what is refused before anything is. That Spark agrees is tested in cluster.spark.test.ts.
 import * as ml from 'kindling-ml';
+import { metadataFromSpark, sparkMetadata } from '@kindling/engine';
 import { col, type DataFrame, type Session } from 'kindling-ml';
 import { describe, expect, it } from 'vitest';
-import { metadataFromSpark, sparkMetadata } from '../src/plans/attributes.js';
 import { finish, mockServer } from './mock-server.js';
 
 const ROWS = [{ user: 'ann', item: 1, rating: 1, label: 1, features: ml.Vectors.dense([1]) }];

@@ -3,6 +3,7 @@ import {
   ANY_FORMAT_RULES,
   checkOptions,
   formatOfName,
+  metadataFromSpark,
   quote,
   READ_RULES,
   type Field,
@@ -15,7 +16,6 @@ import { ParamError } from '@kindling/linalg';
 import type { Client } from '../client/client.js';
 import type { Message } from '../client/protocol.js';
 import { refusal } from '../errors.js';
-import { metadataFromSpark } from '../plans/attributes.js';
 import { column, files, limit, project } from '../plans/build.js';
 import { collect } from '../plans/exchange.js';
 import { conformed, typeFromSpark } from '../plans/types.js';

@@ -1,17 +1,18 @@
 // Rows go up and come down as Arrow.
 import type { Field as ArrowField } from 'apache-arrow';
 import {
+  arrayOf,
   ArrowBatchReader,
-  isMatrixStruct,
   columnOf,
+  isMatrixStruct,
   loadArrow,
   quote,
   rowsOf,
   sameType,
   sliceBatch,
+  sparkMetadata,
   sparkSchema,
   structOf,
-  arrayOf,
   toArrowTable,
   typeName,
   VECTOR_STRUCT,
@@ -25,7 +26,6 @@ import type { Message } from '../client/protocol.js';
 import { SparkError } from '../errors.js';
 import { alias, column, project } from './build.js';
 import { literal } from './expressions.js';
-import { sparkMetadata } from './attributes.js';
 
 /** Rows up to this size travel in each plan. Larger ones are stored on the server once. */
 const MAX_INLINE_BYTES = 2 ** 18;

@@ -1,6 +1,7 @@
 // Turns a plan into a relation. That is done whole before anything is sent, so a refusal comes before any work.
 import {
   namesOf,
+  sparkMetadata,
   type FilterPlan,
   type JoinPlan,
   type Plan,
@@ -12,7 +13,6 @@ import {
 import type { Message } from '../client/protocol.js';
 import { refusal } from '../errors.js';
 import { translateSql } from '../sql/translate-sql.js';
-import { sparkMetadata } from './attributes.js';
 import { alias, call, column, filter, limit, project, select } from './build.js';
 import { literal, translateExpression } from './expressions.js';
 import { translateDistinct, translateGroups, translateSort } from './grouping.js';

@@ -1,8 +1,7 @@
 // Column types and metadata, in both directions.
-import { arrayOf, quote, structOf, type DataType, type Field } from '@kindling/engine';
+import { arrayOf, quote, sparkMetadata, structOf, type DataType, type Field } from '@kindling/engine';
 import type { Message, SparkField, SparkType } from '../client/protocol.js';
 import { refusal } from '../errors.js';
-import { sparkMetadata } from './attributes.js';
 import { alias, call, column } from './build.js';
 
 const VECTOR_CLASS = 'org.apache.spark.ml.linalg.VectorUDT';

@@ -1,9 +1,8 @@
 // A query is in DuckDB's dialect, so its text never goes to Spark. It is written anew from DuckDB's syntax tree.
-import { isArrayType, namesOf, type Plan, type SqlPlan } from '@kindling/engine';
+import { isArrayType, namesOf, sparkMetadata, type Plan, type SqlPlan } from '@kindling/engine';
 import type { Message } from '../client/protocol.js';
 import { alias, column, project } from '../plans/build.js';
 import type { Rows } from '../plans/positions.js';
-import { sparkMetadata } from '../plans/attributes.js';
 import { cast } from '../plans/types.js';
 import { ExpressionWriter } from './expression-writer.js';
 import { lookUp, lowered, nameOf, refuseAny, unportable, type Syntax } from './syntax.js';

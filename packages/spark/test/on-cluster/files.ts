@@ -99,23 +99,24 @@ export function fileTests(fixture: Fixture): void {
       expect(await (await fixture.remote.read.file(path)).orderBy('text').collect()).toEqual(rows);
   });
 
-  it.each([['remote', 'remote']] as const)(
-    'keeps categories in Parquet, from a %s session to a %s one',
-    async (from, to) => {
-      // No threshold on the indices sets b apart from a and c.
-      const kinds = fixture[from].fromRows([...'aaaabbbcc'].map((kind) => ({ kind, label: Number(kind === 'b') })));
-      const assemble = (outputCol: string) => new VectorAssembler({ inputCols: ['index'], outputCol });
-      const stages = [new StringIndexer({ inputCol: 'kind', outputCol: 'index' }), assemble('stored')];
-      const path = join(folder, `kinds-${from}-${to}.parquet`);
-      await (await new Pipeline({ stages }).fit(kinds)).transform(kinds).write.parquet(path);
-      const read = assemble('fresh').transform(await fixture[to].read.parquet(path));
-      expect(read.schema.field('index').metadata?.attribute?.categories).toEqual(['a', 'b', 'c']);
-      for (const featuresCol of ['stored', 'fresh']) {
-        const tree = await new DecisionTreeClassifier({ featuresCol, maxDepth: 1 }).fit(read);
-        expect([0, 1, 2].map((index) => tree.predict([index]))).toEqual([0, 1, 0]);
-      }
-    },
-  );
+  it.each([
+    ['remote', 'remote'],
+    ['local', 'remote'],
+    ['remote', 'local'],
+  ] as const)('keeps categories in Parquet, from a %s session to a %s one', async (from, to) => {
+    // No threshold on the indices sets b apart from a and c.
+    const kinds = fixture[from].fromRows([...'aaaabbbcc'].map((kind) => ({ kind, label: Number(kind === 'b') })));
+    const assemble = (outputCol: string) => new VectorAssembler({ inputCols: ['index'], outputCol });
+    const stages = [new StringIndexer({ inputCol: 'kind', outputCol: 'index' }), assemble('stored')];
+    const path = join(folder, `kinds-${from}-${to}.parquet`);
+    await (await new Pipeline({ stages }).fit(kinds)).transform(kinds).write.parquet(path);
+    const read = assemble('fresh').transform(await fixture[to].read.parquet(path));
+    expect(read.schema.field('index').metadata?.attribute?.categories).toEqual(['a', 'b', 'c']);
+    for (const featuresCol of ['stored', 'fresh']) {
+      const tree = await new DecisionTreeClassifier({ featuresCol, maxDepth: 1 }).fit(read);
+      expect([0, 1, 2].map((index) => tree.predict([index]))).toEqual([0, 1, 0]);
+    }
+  });
 
   it('does not overwrite a folder of other files', async () => {
     const precious = fileOf('precious/deep/notes.txt', 'keep me');

@@ -7,7 +7,7 @@ import { sqlPaths, sqlString } from '../../duckdb/sql-text.js';
 import { FileError } from '../../errors.js';
 import type { Field } from '../../types/data-type.js';
 import { COLUMN_METADATA_KEY, encodeColumnMetadata, withColumnMetadata } from '../column-metadata.js';
-import { SPARK_SCHEMA_KEY, sparkSchema } from './spark-schema.js';
+import { SPARK_SCHEMA_KEY, sparkSchema, withSparkMetadata } from './spark-schema.js';
 
 /** Makes a FileError from the first line of one of DuckDB's messages. */
 export function fileErrorFor(action: string, paths: readonly string[]): (message: string) => FileError {
@@ -31,8 +31,12 @@ export async function withFooterMetadata(
   fields: readonly Field[],
 ): Promise<Field[]> {
   const sql = `SELECT decode(value) FROM parquet_kv_metadata(${sqlPaths([resolve(path)])}) WHERE key = encode(?)`;
-  const { batch } = await connection.queryAll(sql, [COLUMN_METADATA_KEY]);
-  return withColumnMetadata(fields, valuesOf(batch.columns[0])[0] as string | undefined);
+  const valueOf = async (key: string): Promise<string | undefined> =>
+    valuesOf((await connection.queryAll(sql, [key])).batch.columns[0])[0] as string | undefined;
+  const own = await valueOf(COLUMN_METADATA_KEY);
+  return own === undefined
+    ? withSparkMetadata(fields, await valueOf(SPARK_SCHEMA_KEY))
+    : withColumnMetadata(fields, own);
 }
 
 /** Reads Parquet files into one batch, in order. Spark's VectorUDT becomes a vector column. */

@@ -1,6 +1,7 @@
 // A schema in the JSON that Spark keeps in a Parquet footer. Only that tells Spark a vector from a plain struct.
 import type { DataType, Field } from '../../types/data-type.js';
 import { isMatrixStruct, VECTOR_STRUCT } from '../../types/spark-structs.js';
+import { metadataFromSpark, sparkMetadata } from './spark-attributes.js';
 
 /** The footer key that Spark reads. */
 export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
@@ -37,6 +38,22 @@ function sparkType(type: DataType, containsNull = true): string | object {
 export function sparkSchema(fields: readonly Field[]): object {
   return {
     type: 'struct',
-    fields: fields.map(({ name, type }) => ({ name, type: sparkType(type), nullable: true, metadata: {} })),
+    fields: fields.map(({ name, type, metadata = {} }) => ({
+      name,
+      type: sparkType(type),
+      nullable: true,
+      metadata: JSON.parse(sparkMetadata(metadata)) as object,
+    })),
   };
+}
+
+/** The fields with the slots and categories in Spark's schema. The data is sound without them, so other text is ignored. */
+export function withSparkMetadata(fields: readonly Field[], json: string | undefined): Field[] {
+  try {
+    const stored = (JSON.parse(json ?? '') as { fields: { name: string; metadata?: object }[] }).fields;
+    const found = new Map(stored.map(({ name, metadata }) => [name, metadataFromSpark(JSON.stringify(metadata))]));
+    return fields.map((field) => (found.get(field.name) ? { ...field, metadata: found.get(field.name) } : field));
+  } catch {
+    return [...fields];
+  }
 }

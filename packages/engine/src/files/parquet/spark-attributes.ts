@@ -1,5 +1,5 @@
 // What is known of a column's slots and categories, in the JSON in which Spark's stages look for it.
-import type { Attribute, Metadata } from '@kindling/engine';
+import type { Attribute, Metadata } from '../../types/data-type.js';
 
 function describeAttribute({ name, numCategories, categories }: Attribute): object {
   if (numCategories === undefined) return { name };
