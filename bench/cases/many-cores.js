@@ -26,7 +26,9 @@ async function record(session, fit) {
 /** The processor time of this thread so far. Before Node 22.19, only Linux tells. */
 function threadMillis() {
   const usage = process.threadCpuUsage?.();
-  return usage ? (usage.user + usage.system) / 1e3 : parseInt(readFileSync('/proc/thread-self/schedstat', 'utf8')) / 1e6;
+  return usage
+    ? (usage.user + usage.system) / 1e3
+    : parseInt(readFileSync('/proc/thread-self/schedstat', 'utf8')) / 1e6;
 }
 
 /** The driver's processor time for a replay, as the median of five. */

@@ -44,7 +44,7 @@ export * from './plan/local-plan.js';
 export { defaultCounts, evenCounts, startsOf, totalOf } from './plan/partitioning.js';
 export * from './plan/plan.js';
 export * from './scheduler/events.js';
-export type { SessionLogger } from './scheduler/executor-pool.js';
+export type { SessionLogger } from './scheduler/executor-seat.js';
 export type { LogLevel } from './session/logger.js';
 export type { SessionOptions } from './session/options.js';
 export { ModelHome } from './session/model-home.js';
@@ -74,7 +74,6 @@ export type { FunctionOptions, ModuleFunction, UserFunction } from './udf/shippi
 export { udf } from './udf/udf.js';
 export * from './datasets/gather.js';
 export * from './tasks/module-hooks.js';
-export { MISSING } from './files/cells/numbers.js';
 export { ArrowBatchReader } from './arrow/from-arrow.js';
 export { loadArrow } from './arrow/library.js';
 export { toArrowTable } from './arrow/to-arrow.js';

@@ -121,6 +121,7 @@ export abstract class Matrix {
     return this.toRows();
   }
 
+  /** @internal */
   protected checkPosition(row: number, col: number): void {
     if (!isBelow(row, this.numRows) || !isBelow(col, this.numCols)) {
       throw new ParamError(`Position (${row}, ${col}) is outside a ${shapeOf(this)} matrix.`);

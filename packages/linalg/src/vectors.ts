@@ -76,6 +76,7 @@ export abstract class Vector {
     );
   }
 
+  /** @internal */
   protected checkIndex(index: number): void {
     if (!Number.isInteger(index) || index < 0 || index >= this.size) {
       throw new ParamError(`Index ${index} is outside a vector of size ${this.size}.`);

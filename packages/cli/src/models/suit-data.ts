@@ -1,6 +1,6 @@
 // Readies new rows for a model.
 import { ImputerModel, StringIndexerModel, VectorAssembler, type Transformer } from '@kindling/core';
-import { col, MISSING, quote, SchemaError, suggest, trim, type DataFrame, type Schema } from '@kindling/engine';
+import { col, MISSING_CELL, quote, SchemaError, suggest, trim, type DataFrame, type Schema } from '@kindling/engine';
 import { flattenStages, inputsOf, outlineOf } from './outline.js';
 
 /** Refuses data that lacks a column to index. The indexer would pass over it, and a later stage name the wrong one. */
@@ -30,7 +30,7 @@ export async function withTypesFor(model: Transformer, data: DataFrame): Promise
         typed = typed.withColumn(name, col(name).cast('string'));
       if (!isText || !wantsNumbers) continue;
       const number = col(name).try_cast('double');
-      const isNoNumber = number.isNull().and(trim(col(name)).rlike(`(?i)${MISSING.source}`).not());
+      const isNoNumber = number.isNull().and(trim(col(name)).rlike(`(?i)${MISSING_CELL.source}`).not());
       const [row] = await data.select(col(name)).filter(isNoNumber).limit(1).collect();
       if (row)
         throw new SchemaError(

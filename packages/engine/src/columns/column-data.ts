@@ -122,15 +122,6 @@ export function firstNull(column: ColumnData): number {
   return column.valid ? column.valid.indexOf(0) : -1;
 }
 
-/** The rows where every one of `columns` has a value. */
-export function allValid(columns: readonly ColumnData[]): Uint8Array | undefined {
-  const masks = columns.flatMap((column) => (column.valid ? [column.valid] : []));
-  if (masks.length <= 1) return masks[0];
-  const valid = masks[0].slice();
-  for (const mask of masks.slice(1)) for (let i = 0; i < valid.length; i++) valid[i] &= mask[i];
-  return valid;
-}
-
 /** Refuses more bytes or items than 32-bit offsets can count. */
 export function checkItemCount(count: number): void {
   if (count >= 2 ** 31) {

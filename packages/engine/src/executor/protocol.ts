@@ -47,7 +47,6 @@ export interface TaskReport {
 
 /** What a shift did. */
 export interface ShiftReport {
-  readonly executor: number;
   readonly tasks: readonly TaskReport[];
   readonly failure?: { readonly partition: number; readonly error: PackedError };
 }

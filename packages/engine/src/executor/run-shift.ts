@@ -1,4 +1,3 @@
-import { threadId } from 'node:worker_threads';
 import { AbortError, packError, SessionError } from '../errors.js';
 import { unpack, type Packed } from '../memory/packing.js';
 import { readTable } from '../memory/table.js';
@@ -76,7 +75,7 @@ export class Executor {
       if (now() > deadline || unreportedBytes > MAX_UNREPORTED_BYTES) break;
     }
     this.#memory.endShift();
-    return { executor: threadId, tasks, failure };
+    return { tasks, failure };
   }
 
   async #open(shift: Shift): Promise<OpenStage> {

@@ -4,7 +4,8 @@ import { now } from '../executor/protocol.js';
 import type { MemoryManager } from '../memory/memory-manager.js';
 import { discard, type Stored } from '../memory/store.js';
 import type { SessionEvents } from './events.js';
-import type { ExecutorPool, SessionLogger } from './executor-pool.js';
+import type { ExecutorPool } from './executor-pool.js';
+import type { SessionLogger } from './executor-seat.js';
 import { PartitionSet } from './partition-set.js';
 import { numPartitionsOf, type Work } from './recipes.js';
 import { Stage, type PartitionRange, type StageHost } from './stage.js';
@@ -63,7 +64,9 @@ export class Scheduler implements StageHost {
     const started = { stage: ++this.#lastStage, name, numTasks: range.end - range.start, start: now() };
     const announceEnd = (error?: unknown): void => {
       const ended = { ...started, end: now(), memoryUsed: this.memory.usage.used };
-      this.logger.debug({ ...ended, failed: error !== undefined }, 'stage ended');
+      // In a log line, `name` is the logger's.
+      const { name: task, ...fields } = ended;
+      this.logger.debug({ ...fields, task, failed: error !== undefined }, 'stage ended');
       this.events.emit('stageEnd', error === undefined ? ended : { ...ended, error: error as Error });
     };
     this.events.emit('stageStart', started);

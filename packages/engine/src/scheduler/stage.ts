@@ -9,7 +9,8 @@ import { encode } from '../memory/packing.js';
 import { discard, plainBlock, storeMessage, type Stored } from '../memory/store.js';
 import { tableBytes, writeTable } from '../memory/table.js';
 import type { SessionEvents } from './events.js';
-import type { ExecutorPool, SessionLogger } from './executor-pool.js';
+import type { ExecutorPool } from './executor-pool.js';
+import type { SessionLogger } from './executor-seat.js';
 import { withInputs, type Work } from './recipes.js';
 
 /** A task whose executor dies this often ends its job. */
@@ -128,13 +129,15 @@ export class Stage {
     while (this.#hasUnclaimedTasks()) {
       const shift = { ...this.#shift, id: pool.nextShiftId(), millis: this.#host.shiftMillis() };
       try {
-        let report: ShiftReport | undefined;
-        await pool.run(shift, (made) => this.#adopt((report = made))).catch((error) => this.#recover(shift.id, error));
-        if (report) {
-          // Tasks count as done only once announced, or another shift could end the stage ahead of their events.
-          this.#announce(report);
-          this.#numLeft -= report.tasks.length;
-        }
+        let [tasks, executor] = [[] as ShiftReport['tasks'], 0];
+        const adopt = (report: ShiftReport, slot: number): void => {
+          [tasks, executor] = [report.tasks, slot];
+          this.#adopt(report);
+        };
+        await pool.run(shift, adopt).catch((error) => this.#recover(shift.id, error));
+        // Tasks count as done only once announced, or another shift could end the stage ahead of their events.
+        this.#announce(tasks, executor);
+        this.#numLeft -= tasks.length;
         memory.makeRoom(0);
       } catch (error) {
         this.#fail(-1, error);
@@ -155,11 +158,11 @@ export class Stage {
     if (failure) this.#fail(failure.partition, unpackError(failure.error));
   }
 
-  #announce({ executor: threadId, tasks }: ShiftReport): void {
-    const { events, pool } = this.#host;
+  #announce(tasks: ShiftReport['tasks'], executor: number): void {
+    const { events } = this.#host;
     if (!this.#settle || events.listenerCount('taskEnd') === 0) return;
     for (const { partition, start, end } of tasks) {
-      events.emit('taskEnd', { stage: this.#request.id, partition, executor: pool.slotOf(threadId), start, end });
+      events.emit('taskEnd', { stage: this.#request.id, partition, executor, start, end });
     }
   }
 
@@ -180,7 +183,7 @@ export class Stage {
       const task = partition < 0 ? `Task ${name}` : `Task ${name} on partition ${partition}`;
       throw new TaskError(`${task} lost its executor ${reasons.length} times. The first time: ${reasons[0]}`);
     }
-    this.#host.logger.warn({ stage, name, reason }, 'an executor died; its tasks will run again');
+    this.#host.logger.warn({ stage, task: name, reason }, 'an executor died; its tasks will run again');
     this.#host.events.emit('executorLost', { stage, reason });
   }
 

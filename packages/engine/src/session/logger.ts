@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { ParamError } from '@kindling/linalg';
 import type * as Pino from 'pino';
 import { quote } from '../messages.js';
-import type { SessionLogger } from '../scheduler/executor-pool.js';
+import type { SessionLogger } from '../scheduler/executor-seat.js';
 
 const METHODS = ['debug', 'info', 'warn', 'error'] as const;
 const LEVELS = [...METHODS, 'silent'] as const;

@@ -2,7 +2,7 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { ParamError } from '@kindling/linalg';
 import { memoryLimitOf } from '../memory/sizes.js';
 import { checkOptionNames, checkWholeNumber, quote } from '../messages.js';
-import type { SessionLogger } from '../scheduler/executor-pool.js';
+import type { SessionLogger } from '../scheduler/executor-seat.js';
 import { isClusterUrl } from './cluster.js';
 import { loggerOf, type LogLevel } from './logger.js';
 

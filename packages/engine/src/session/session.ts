@@ -15,7 +15,8 @@ import { quote } from '../messages.js';
 import { Planner } from '../plan/planner.js';
 import type { Source } from '../plan/source.js';
 import type { SessionEvents } from '../scheduler/events.js';
-import { ExecutorPool, type SessionLogger } from '../scheduler/executor-pool.js';
+import { ExecutorPool } from '../scheduler/executor-pool.js';
+import type { SessionLogger } from '../scheduler/executor-seat.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import { Catalog } from '../sql/catalog.js';
 import { sqlPlan } from '../sql/sql-plan.js';
@@ -84,7 +85,7 @@ export class Session implements AsyncDisposable {
     }
     const settings = settingsOf(options);
     const memory = new MemoryManager(settings.memoryLimit, settings.tempFolder, options.arenaBytes);
-    const pool = ExecutorPool.start(settings.workers, memory, settings.logger);
+    const pool = new ExecutorPool(settings.workers, memory, settings.logger);
     return new Session(settings, new Scheduler(memory, pool, new EventEmitter(), settings.logger));
   }
 
