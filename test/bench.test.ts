@@ -28,12 +28,12 @@ describe('the benchmark harness', () => {
     expect(formatCase(result)).toMatch(/endless +did not finish in 0.05\n.*against endless: over /);
   });
 
-  it('starts Spark in few cases of a quick run, unless the case or the peer is named', async () => {
+  it('starts Spark in one case of a quick run, unless the case or the peer is named', async () => {
     const withSpark = async (names: string[], peers?: string[]) =>
       (await selectCases(names, { scale: 0.02, cores: 2, quick: true, peers }))
         .filter(({ contenders }) => 'spark' in contenders)
         .map(({ name }) => name);
-    expect(await withSpark([])).toEqual(['logistic-dense', 'als-rank-10', 'tree-dense']);
+    expect(await withSpark([])).toEqual(['logistic-dense']);
     expect(await withSpark(['kmeans'])).toEqual(['kmeans']);
     expect(await withSpark([], ['spark'])).toContain('kmeans');
   });

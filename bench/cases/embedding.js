@@ -158,7 +158,8 @@ function limited(learnerName, options, isLimited) {
 }
 
 function spillCase(name, learnerName, options, data) {
-  const limit = Math.max(2 ** 20, (808 * data.params.rows) / 4);
+  // Under 64 MiB a fit's own arrays do not fit, so small data does not spill.
+  const limit = Math.max(2 ** 26, (808 * data.params.rows) / 4);
   return {
     name,
     title: `${learnerName} on data four times memoryLimit`,

@@ -70,7 +70,7 @@ const peakMemory = {
 
 function logisticCase(name, title, { make = 'make_classes', ...shape }, contenders, targets) {
   const solvers = Object.keys(contenders).filter((contender) => contender.startsWith('sklearn'));
-  const best = 'kindling-newton' in contenders ? 'kindling-newton' : 'kindling';
+  const best = 'kindling-newton' in contenders ? ['kindling', 'kindling-newton'] : 'kindling';
   return {
     name,
     title,
@@ -94,7 +94,7 @@ const tall = {
   'sklearn-newton-cholesky': peer('sklearn_newton_cholesky'),
 };
 
-export default ({ scale }) => [
+export default ({ scale, quick }) => [
   logisticCase(
     'logistic-dense',
     'Logistic regression, 1M x 100 correlated columns',
@@ -116,13 +116,17 @@ export default ({ scale }) => [
     tall,
     [],
   ),
-  logisticCase(
-    'logistic-fashion',
-    'Multinomial logistic regression, Fashion-MNIST (60k x 784, 10 classes)',
-    { make: 'make_fashion', rows: scaled(6e4, scale, 2000), regParam: 1e-2 },
-    { 'kindling-newton': tall['kindling-newton'], ...anyShape },
-    [],
-  ),
+  {
+    ...logisticCase(
+      'logistic-fashion',
+      'Multinomial logistic regression, Fashion-MNIST (60k x 784, 10 classes)',
+      { make: 'make_fashion', rows: scaled(6e4, scale, 2000), regParam: 1e-2 },
+      { 'kindling-newton': tall['kindling-newton'], ...anyShape },
+      [],
+    ),
+    // Few rows need more iterations, so it takes a minute at any scale.
+    onRequest: quick,
+  },
   {
     name: 'logistic-6gib',
     title: 'Logistic regression on 6 GiB of dense rows, more than one arena holds',

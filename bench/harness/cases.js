@@ -3,12 +3,12 @@ import { basename } from 'node:path';
 
 const folder = new URL('../cases/', import.meta.url);
 
-/** A JVM takes longer to start and warm up than a small case to run, so a quick run of everything starts few. */
-const QUICK_SPARK_CASES = ['logistic-dense', 'als-rank-10', 'tree-dense'];
+/** A JVM takes longer to start and warm up than a small case to run, so a quick run of everything starts one. */
+const QUICK_SPARK_CASE = 'logistic-dense';
 
 function withQuickPeers(benchCase) {
   const { spark: _, ...contenders } = benchCase.contenders;
-  return QUICK_SPARK_CASES.includes(benchCase.name) ? benchCase : { ...benchCase, contenders };
+  return benchCase.name === QUICK_SPARK_CASE ? benchCase : { ...benchCase, contenders };
 }
 
 /** The name of each file in bench/cases. */

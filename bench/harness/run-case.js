@@ -13,11 +13,12 @@ function isAsGood({ metric, better = 'lower', within = 0 }, ours, theirs) {
 
 /** A target's value and verdict, or nothing if a contender that it needs did not run. */
 function judge(target, results, quality) {
-  const { of = 'kindling', atLeast, atMost } = target;
+  const { atLeast, atMost } = target;
   const timeOf = (name) => results[name]?.median ?? results[name]?.unfinishedAfter;
-  const rivals = [target.against ?? []].flat();
+  const fastestOf = (names) => names.toSorted((a, b) => timeOf(a) - timeOf(b))[0];
+  const [of, rivals] = [fastestOf([target.of ?? 'kindling'].flat()), [target.against ?? []].flat()];
   if (results[of]?.median === undefined || rivals.some((name) => timeOf(name) === undefined)) return [];
-  const fastest = rivals.toSorted((a, b) => timeOf(a) - timeOf(b))[0];
+  const fastest = fastestOf(rivals);
   const isLowerBound = results[fastest]?.unfinishedAfter !== undefined;
   const value = target.value ? target.value(results) : timeOf(fastest) / timeOf(of);
   const sameQuality = !quality || !fastest || isLowerBound || isAsGood(quality, results[of], results[fastest]);

@@ -134,7 +134,9 @@ def spark(context):
     nominal = [{"idx": slot, "num_vals": count} for slot, count in _categories(context).items()]
     metadata = {"ml_attr": {"attrs": {"nominal": nominal} if nominal else {}, "num_attrs": data.first().features.size}}
     data, sample = (df.withMetadata("features", metadata) for df in (data, sample))
-    learner = getattr(classification, params.pop("learner"))(**params)
+    # Remembering each row's node, and more nodes a pass, speed up a forest and nothing else.
+    tuned = {"cacheNodeIds": True, "maxMemoryInMB": 512} if "numTrees" in params else {}
+    learner = getattr(classification, params.pop("learner"))(**params, **tuned)
     brief = {learner.getParam(name): 3 for name in ("maxIter", "numTrees") if name in params}
     test = session.read.parquet(str(context.folder / TEST))
 
