@@ -187,7 +187,12 @@ export function combineCells(target: usize, left: usize, right: usize, sign: f64
   if (at < bytes) v128.store(target + at, f64x2.add(v128.load(left + at), f64x2.mul(signs, v128.load(right + at))));
 }
 
-/** Copies a range. TypedArray.set is slow on shared memory. */
+/** Copies a range of whole words. TypedArray.set and memory.copy are slow on shared memory. */
 export function copyBytes(target: usize, source: usize, bytes: usize): void {
-  memory.copy(target, source, bytes);
+  let at: usize = 0;
+  for (; at + 32 <= bytes; at += 32) {
+    v128.store(target + at, v128.load(source + at));
+    v128.store(target + at, v128.load(source + at, 16), 16);
+  }
+  for (; at < bytes; at += 4) store<u32>(target + at, load<u32>(source + at));
 }

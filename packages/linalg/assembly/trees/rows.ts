@@ -1,5 +1,22 @@
 // A node's rows are a list of 32-bit row numbers. `sides` has a byte for each bin: 0 for left, 1 for right.
 import { binAt } from './bins';
+import { copyBytes } from './histogram';
+
+/** Writes the 512 bytes of `packers`: for each way that four rows can go, a shuffle for each side. */
+export function writePackers(table: usize): void {
+  for (let goRight = 0; goRight < 16; goRight++) {
+    for (let side = 0; side < 2; side++, table += 16) {
+      for (let lane = 0, at = table; lane < 4; lane++) {
+        store<u32>(at, 0x03020100 + lane * 0x04040404);
+        if (((goRight >> lane) & 1) == side) at += 4;
+      }
+    }
+  }
+}
+
+@inline function sideOf(row: usize, column: usize, wide: bool, sides: usize): usize {
+  return <usize>load<u8>(sides + binAt(column, load<u32>(row), wide));
+}
 
 @inline function distribute(
   rows: usize,
@@ -7,29 +24,29 @@ import { binAt } from './bins';
   column: usize,
   wide: bool,
   sides: usize,
+  packers: usize,
   left: usize,
   right: usize,
 ): usize {
-  // Each row is stored on both sides and only its own side advances, so there is no branch to mispredict.
-  for (; rows + 8 <= end; rows += 8) {
-    const first = load<u32>(rows);
-    const second = load<u32>(rows, 4);
-    const firstStep = (<usize>load<u8>(sides + binAt(column, first, wide))) << 2;
-    const secondStep = (<usize>load<u8>(sides + binAt(column, second, wide))) << 2;
-    store<u32>(left, first);
-    store<u32>(right, first);
-    left += firstStep ^ 4;
-    right += firstStep;
-    store<u32>(left, second);
-    store<u32>(right, second);
-    left += secondStep ^ 4;
-    right += secondStep;
+  // Four rows are stored on both sides, each side's own in front, so there is no branch to mispredict.
+  for (; rows + 16 <= end; rows += 16) {
+    const four = v128.load(rows);
+    const front = sideOf(rows, column, wide, sides) + (sideOf(rows + 4, column, wide, sides) << 1);
+    const back = sideOf(rows + 8, column, wide, sides) + (sideOf(rows + 12, column, wide, sides) << 1);
+    const goRight = front + (back << 2);
+    const shuffles = packers + (goRight << 5);
+    v128.store(left, i8x16.swizzle(four, v128.load(shuffles)));
+    v128.store(right, i8x16.swizzle(four, v128.load(shuffles, 16)));
+    const step = popcnt(goRight) << 2;
+    left += 16 - step;
+    right += step;
   }
-  if (rows < end) {
-    const row = load<u32>(rows);
-    store<u32>(left, row);
-    store<u32>(right, row);
-    if (!load<u8>(sides + binAt(column, row, wide))) left += 4;
+  for (; rows < end; rows += 4) {
+    const step = sideOf(rows, column, wide, sides) << 2;
+    store<u32>(left, load<u32>(rows));
+    store<u32>(right, load<u32>(rows));
+    left += step ^ 4;
+    right += step;
   }
   return left;
 }
@@ -41,14 +58,15 @@ export function splitRows(
   column: usize,
   wide: bool,
   sides: usize,
+  packers: usize,
   target: usize,
   spare: usize,
 ): u32 {
   const end = rows + (count << 2);
   const middle = wide
-    ? distribute(rows, end, column, true, sides, target, spare)
-    : distribute(rows, end, column, false, sides, target, spare);
-  memory.copy(middle, spare, target + (count << 2) - middle);
+    ? distribute(rows, end, column, true, sides, packers, target, spare)
+    : distribute(rows, end, column, false, sides, packers, target, spare);
+  copyBytes(middle, spare, target + (count << 2) - middle);
   return <u32>((middle - target) >> 2);
 }
 

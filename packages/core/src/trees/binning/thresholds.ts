@@ -26,10 +26,20 @@ function between(low: number, high: number): number {
   return middle < high ? middle : low;
 }
 
+/** Pixels and small counts are sorted by counting them, which is many times as fast. */
+function sortValues(values: Float64Array): void {
+  const counts = new Int32Array(256);
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] !== (values[i] & 255)) return void values.sort();
+    counts[values[i]]++;
+  }
+  for (let value = 0, at = 0; at < values.length; value++) values.fill(value, at, (at += counts[value]));
+}
+
 function distinctValues({ values, weights, zeroWeight }: FeatureSample): [Float64Array, Float64Array] {
   const sorted = new Float64Array(values.length + (zeroWeight === undefined ? 0 : 1));
   sorted.set(values);
-  sorted.sort();
+  sortValues(sorted);
   const totals = new Float64Array(sorted.length);
   let count = 0;
   for (let i = 0; i < sorted.length; i++) {

@@ -1,15 +1,19 @@
 import { defineTask } from '@kindling/engine';
 import type { FitContext } from '../../pipeline/fit-context.js';
 import type { BinnedData } from '../binning/binned-data.js';
+import { measure } from '../binning/blocks.js';
 import { BlockWork } from '../growing/block-work.js';
 import { weightOf } from '../growing/criterion.js';
 import { Grower, type RootArgs, type RootScan } from '../growing/grower.js';
 import { finishTree } from '../growing/nodes.js';
-import type { GrowerBlock } from '../growing/plan.js';
+import { blockState, type GrowerBlock } from '../growing/plan.js';
 import type { Growth } from '../growing/settings.js';
 import type { Tree } from '../structure/tree.js';
 import { drawCounts, type Bagging } from './bagging.js';
 import { writeClassPairs, writeVariancePairs } from './row-pairs.js';
+
+/** The share of the free memory that growers which only fill waits may take. */
+const SPARE_SHARE = 0.1;
 
 /** A forest's own settings. A single tree is a forest of one that takes every row. */
 export interface ForestSettings {
@@ -48,7 +52,16 @@ async function growTree(grower: Grower, tree: number, { seed }: Growth, settings
   return finishTree((await grower.grow(scans)).root, grower.plan, settings.pruneTree);
 }
 
-/** Grows the trees of a forest. When there are fewer blocks than workers, several grow at once. */
+/** Enough for every worker to have a block and, if memory allows, twice that: one's tasks fill another's waits. */
+function growersFor({ raw: { session }, blocks }: BinnedData, growth: Growth): number {
+  const enough = Math.ceil(session.workers / blocks.length);
+  const { plan, keptHistograms } = growth;
+  const histogramBytes = 8 * plan.histogramLength * (blocks.length * plan.partialsPerBlock + keptHistograms);
+  const bytes = blocks.length * measure(blockState(plan, blocks[0].numRows)) + histogramBytes;
+  return enough * bytes < SPARE_SHARE * (session.memory.limit - session.memory.used) ? 2 * enough : enough;
+}
+
+/** Grows the trees of a forest, several at once. */
 export async function growForest(
   data: BinnedData,
   growth: Growth,
@@ -57,7 +70,7 @@ export async function growForest(
 ): Promise<Tree[]> {
   const { numTrees } = settings;
   const trees = (numTrees > 1 ? (await context.restore<{ trees: Tree[] }>())?.trees : undefined) ?? [];
-  const numGrowers = Math.min(numTrees - trees.length, Math.ceil(data.raw.session.workers / data.blocks.length));
+  const numGrowers = Math.min(numTrees - trees.length, growersFor(data, growth));
   const growers: Grower[] = [];
   try {
     while (growers.length < numGrowers) growers.push(await Grower.create(data, growth));

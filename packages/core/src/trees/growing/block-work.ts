@@ -10,6 +10,7 @@ const TILE_ROWS = 4096;
 const TILE_BYTES = 256 * 1024;
 /** As in the kernels. */
 const PADDED_BYTES = 4160;
+const PACKER_BYTES = 512;
 
 /** What one task does with one block: it splits the rows of nodes, and scans them into partial histograms. */
 export class BlockWork {
@@ -28,6 +29,7 @@ export class BlockWork {
   readonly #starts: number;
   readonly #narrow: number;
   readonly #spare: number;
+  readonly #packers: number;
   readonly #expanded: number;
   readonly #tilePairs: number;
   readonly #tileShifts: number;
@@ -58,6 +60,8 @@ export class BlockWork {
     this.#starts = space.put(layout.starts).byteOffset;
     this.#narrow = space.put(layout.narrow).byteOffset;
     this.#spare = scratch(4 * block.numRows);
+    this.#packers = scratch(PACKER_BYTES);
+    this.kernels.writePackers(this.#packers);
     this.#expanded = plan.sparse ? scratch(2 * block.numRows) : 0;
     this.#tilePairs = scratch(16 * this.#tileRows);
     this.#tileShifts = plan.criterion.numClasses > 2 ? scratch(4 * this.#tileRows) : 0;
@@ -71,7 +75,16 @@ export class BlockWork {
     const rows = this.#rows(depth, start);
     const [column, wide] = this.#prepare(rule, rows, count);
     const target = this.#rows(depth + 1, start);
-    return this.kernels.splitRows(rows, count, column, wide, this.#sides.byteOffset, target, this.#spare);
+    return this.kernels.splitRows(
+      rows,
+      count,
+      column,
+      wide,
+      this.#sides.byteOffset,
+      this.#packers,
+      target,
+      this.#spare,
+    );
   }
 
   /** Notes the leaf of a node's rows in `leaves`: `leaf`, or the next for the rows that `rule` sends right. */

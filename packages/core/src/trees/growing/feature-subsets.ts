@@ -37,10 +37,14 @@ export function drawPlaces(
   numFeatures: number,
   numPlaces: number,
 ): number[] {
-  const places: number[] = [];
-  const first = (node * numPlaces) % 2 ** 52;
-  for (let place = 0; place < numPlaces && places.length < count; place++) {
-    if (random.uniform(first + place) * (numFeatures - place) < count - places.length) places.push(place);
+  // Floyd's sampling takes a draw for each feature chosen, however many there are to choose from.
+  const drawn = new Set<number>();
+  const first = (node * count) % 2 ** 52;
+  for (let i = 0, last = numFeatures - count; i < count; i++, last++) {
+    const place = Math.floor(random.uniform(first + i) * (last + 1));
+    drawn.add(drawn.has(place) ? last : place);
   }
+  const places: number[] = [];
+  for (const place of new Int32Array(drawn).sort()) if (place < numPlaces) places.push(place);
   return places;
 }

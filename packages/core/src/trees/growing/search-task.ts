@@ -70,7 +70,7 @@ function searchShare(share: SearchShare, args: GrowerArgs, context: TaskContext)
   const kernels = space.kernels(treesKernels);
   const { histogramLength, partialsPerBlock } = plan;
   const scratch = space.empty(Float64Array, 2 * histogramLength);
-  const search = new SplitSearch(plan.layout, plan.criterion, plan.maxBins);
+  const search = new SplitSearch(plan.layout, plan.criterion, plan.maxBins, space);
   const histogramOf = ({ keepAt }: SearchNode, spare: number): Float64Array =>
     (keepAt < 0 ? scratch.subarray(spare * histogramLength) : cells.subarray(keepAt)).subarray(0, histogramLength);
 

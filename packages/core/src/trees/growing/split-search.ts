@@ -1,6 +1,8 @@
+import type { Workspace } from '@kindling/engine';
 import { numBinsAt, type BinLayout } from '../binning/layout.js';
 import { unknownGoesLeft } from '../structure/tree.js';
 import { countOf, impurityOf, weightOf, type Criterion } from './criterion.js';
+import { GainBound } from './gain-bound.js';
 import type { BinRule, Split } from './split.js';
 import { EMPTY_HESSIAN, Sweep } from './sweep.js';
 
@@ -15,6 +17,7 @@ export class SplitSearch {
   readonly #layout: BinLayout;
   readonly #criterion: Criterion;
   readonly #sweep: Sweep;
+  readonly #bound: GainBound;
   readonly #order: Int32Array;
   readonly #keys: Float64Array;
   readonly #packed: Float64Array;
@@ -23,10 +26,11 @@ export class SplitSearch {
   #empty = 0;
   #rule: BinRule | undefined;
 
-  constructor(layout: BinLayout, criterion: Criterion, maxBins: number) {
+  constructor(layout: BinLayout, criterion: Criterion, maxBins: number, space: Workspace) {
     this.#layout = layout;
     this.#criterion = criterion;
     this.#sweep = new Sweep(criterion);
+    this.#bound = new GainBound(criterion, space);
     this.#order = new Int32Array(maxBins);
     this.#keys = new Float64Array(maxBins);
     this.#packed = new Float64Array(maxBins);
@@ -37,10 +41,11 @@ export class SplitSearch {
     this.#sums = sums;
     this.#empty = this.#criterion.kind === 'newton' && this.#criterion.countAt < 0 ? EMPTY_HESSIAN * sums[1] : 0;
     this.#sweep.start(sums);
+    this.#bound.start(sums);
     this.#rule = undefined;
   }
 
-  /** Tries the feature at `place`, whose cells start at `cells[first]`. */
+  /** Tries the feature at `place`, whose cells start at `cells[first]`, in the workspace. */
   tryFeature(place: number, cells: Float64Array, first: number): void {
     const numBins = numBinsAt(this.#layout, place);
     const last = first + (numBins - 1) * this.#criterion.width;
@@ -70,6 +75,7 @@ export class SplitSearch {
   }
 
   #tryThresholds(place: number, cells: Float64Array, first: number, numValues: number, missing: boolean): void {
+    if (!missing && this.#bound.of(cells.byteOffset + 8 * first, numValues) < this.#sweep.gain) return;
     const order = this.#order;
     const count = this.#listFilled(cells, first, numValues + Number(missing), 0);
     let found = this.#sweep.prefixes(cells, first, order, count, 0);

@@ -6,6 +6,11 @@ const ROUNDING = 1e-13;
 /** The same for the hessian, whose empty cells keep what subtraction left in them. */
 export const EMPTY_HESSIAN = 1e-10;
 
+/** The least hessian that each side of a cut must have, in a node whose own is `hessian`. */
+export function leastHessian({ minHessian }: Criterion, hessian: number): number {
+  return Math.max(minHessian, EMPTY_HESSIAN * hessian, Number.MIN_VALUE);
+}
+
 /** Finds the best cut of one node, feature after feature. The first of equal cuts wins. */
 export class Sweep {
   /** The gain of the best cut so far, and the sums on each side of it. */
@@ -98,7 +103,7 @@ export class Sweep {
     const { width, l2, minGain, minInstances, minWeight } = this.#criterion;
     const node = this.#node;
     const [g, h] = [node[0], node[1]];
-    const minHessian = Math.max(this.#criterion.minHessian, EMPTY_HESSIAN * h, Number.MIN_VALUE);
+    const minHessian = leastHessian(this.#criterion, h);
     const unsplit = (g * g) / (h + l2);
     let best = unsplit * (1 + 1e-9) + minGain * h;
     let [gl, hl, rows, weight, found] = [0, 0, 0, 0, -1];
