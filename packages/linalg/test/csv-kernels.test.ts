@@ -48,3 +48,50 @@ test('splitRows finds the cells that splitting the text does', () => {
     { seed: 5, numRuns: 500 },
   );
 });
+
+function plainKind(cell) {
+  if (cell === '') return 1;
+  if (/^(0|-?[1-9]\d{0,14})$/.test(cell)) return 2;
+  if (/^-?[1-9]\d{0,2}\.\d{3}$/.test(cell)) return 4;
+  return /^-?\d+\.\d+$/.test(cell) ? 3 : undefined;
+}
+
+function kernelNumbers(column, before, exact) {
+  return withScratch((space) => {
+    const text = space.zeros(Uint8Array, 64 + 24 * column.length);
+    const cells = space.zeros(Uint32Array, 2 * column.length);
+    let end = 16;
+    column.forEach((cell, row) => {
+      text.set(Buffer.from(before + cell + ','), end);
+      cells.set([text.byteOffset + end + 1, text.byteOffset + end + 1 + cell.length], 2 * row);
+      end += cell.length + 2;
+    });
+    const [tables, kinds] = [space.zeros(Uint8Array, 8512), space.zeros(Uint8Array, column.length)];
+    const [values, counts] = [space.zeros(Float64Array, column.length), space.zeros(Int32Array, 10)];
+    const { fillTables, parseNumbers } = space.kernels(csvKernels);
+    fillTables(tables.byteOffset);
+    const outputs = [tables, kinds, values, counts].map(({ byteOffset }) => byteOffset);
+    const plain = parseNumbers(cells.byteOffset, 8, column.length, 34, ...outputs, exact);
+    return plain ? { kinds: [...kinds], values: [...values] } : undefined;
+  });
+}
+
+test('parseNumbers gives every short cell its kind, and the value that JavaScript gives it', () => {
+  const number = fc.stringMatching(/^-?([1-9][0-9]{0,14}|[0-9]{1,3}\.[0-9]{1,12}|[0-9]{1,12}\.[0-9]{1,3})$/);
+  const columns = fc.array(number, { minLength: 4, maxLength: 50, size: 'max' });
+  const odd = fc.string({ unit: fc.constantFrom(...'0019.-/:'), maxLength: 6 });
+  const before = fc.constantFrom(',', '\n', '.', '-', '7');
+  fc.assert(
+    fc.property(columns, odd, fc.nat(), before, (numbers, cell, at, mark) => {
+      const column = numbers.with(at % numbers.length, cell);
+      const kinds = column.map(plainKind);
+      const plain = !kinds.includes(undefined);
+      expect(kernelNumbers(column, mark, true)).toEqual(plain ? { kinds, values: column.map(Number) } : undefined);
+      const rough = kernelNumbers(column, mark, false);
+      expect(rough?.kinds).toEqual(plain ? kinds : undefined);
+      const wide = (_, row) => kinds[row] === 2 && Math.abs(column[row]) >= 2 ** 31;
+      if (rough) expect(rough.values.filter(wide)).toEqual(column.filter(wide).map(Number));
+    }),
+    { seed: 7, numRuns: 1000 },
+  );
+});

@@ -1,4 +1,5 @@
 // Parses cells that are plain numbers. The kinds are those of the engine's files/cells/plain-cells.ts.
+import { fillShapes, parseFours } from './fours';
 
 const OTHER = 0;
 const ABSENT = 1;
@@ -20,6 +21,11 @@ const LARGEST_EXACT_POWER = 22;
 const LAST_LANES = 192;
 const VECTORS = 224;
 const INNER_CELL = 304;
+const SHAPES = 320;
+
+// Where `parseFours` stops within a few rows, starting it costs more than it saves, so the next ones are parsed singly.
+const MIN_FOURS_ROWS = 8;
+const SINGLE_ROWS = 32;
 
 /** The upper 26 bits of a double, by Veltkamp's splitting. */
 function upperHalf(x: f64): f64 {
@@ -86,7 +92,7 @@ function joinDigits(digits: v128, tens: v128, hundreds: v128, myriads: v128): f6
   return <f64>((eights & 0xffffffff) * 100000000 + (eights >> 32));
 }
 
-/** Fills the 320 bytes that `parseNumbers` reads. Vectors that are loaded stay in registers, where constants do not. */
+/** Fills the 8,512 bytes that `parseNumbers` reads. Vectors that are loaded stay in registers, where constants do not. */
 export function fillTables(tables: usize): void {
   let power: f64 = 1;
   for (let i = 0; i <= LARGEST_EXACT_POWER; i++, power *= 10) store<f64>(tables + (i << 3), power);
@@ -97,6 +103,7 @@ export function fillTables(tables: usize): void {
   v128.store(tables, i16x8.splat(0x0a01), VECTORS + 32);
   v128.store(tables, i32x4.splat(0x00010064), VECTORS + 48);
   v128.store(tables, i32x4.splat(0x00012710), VECTORS + 64);
+  fillShapes(tables + SHAPES);
 }
 
 /** Parses unquoted cells of at most 15 digits from `row` on, and returns the row of the first that is something else. */
@@ -163,14 +170,21 @@ function parseCell(start: usize, end: usize, quote: u8, tables: usize, target: u
  * at the first cell of another kind. Unless `exact`, only values that may not fit 32 bits are sure to be stored.
  */
 export function parseNumbers(cells: usize, stride: i32, rows: i32, quote: u8, tables: usize, kinds: usize, values: usize, counts: usize, exact: bool): bool {
-  if (!exact) memory.fill(values, 0, rows << 3);
-  for (let row = 0; (row = parseShort(cells, stride, row, rows, tables, kinds, values, exact)) < rows; row++) {
-    const cell = cells + row * stride;
-    const kind = parseCell(load<u32>(cell), load<u32>(cell, 4), quote, tables, values + (row << 3));
-    if (kind === OTHER) return false;
-    store<u8>(kinds + row, kind);
-  }
+  // In shared memory, `memory.fill` is several times slower.
+  if (!exact) for (let row = 0; row < rows; row++) store<f64>(values + (row << 3), 0);
   let row = 0;
+  while (row < rows) {
+    const from = row;
+    row = parseFours(cells, stride, row, rows, tables + SHAPES, kinds, values, exact);
+    const stop = min(rows, row + (row - from < MIN_FOURS_ROWS ? SINGLE_ROWS : 4));
+    for (; (row = parseShort(cells, stride, row, stop, tables, kinds, values, exact)) < stop; row++) {
+      const cell = cells + row * stride;
+      const kind = parseCell(load<u32>(cell), load<u32>(cell, 4), quote, tables, values + (row << 3));
+      if (kind === OTHER) return false;
+      store<u8>(kinds + row, kind);
+    }
+  }
+  row = 0;
   for (; row + 16 <= rows; row += 16) {
     const kind = load<u8>(kinds + row);
     if (i8x16.all_true(i8x16.eq(v128.load(kinds + row), i8x16.splat(kind)))) addCount(counts, kind, 16);
