@@ -3,6 +3,7 @@ export * from './format-double.js';
 export * from './generated/base.js';
 export * from './generated/text.js';
 export * from './generated/csv.js';
+export * from './generated/parquet.js';
 export * from './generated/trees.js';
 export * from './kernels/kernel-memory.js';
 export * from './kernels/kernel-module.js';

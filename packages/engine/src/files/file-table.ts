@@ -59,8 +59,8 @@ export interface FileTable {
   readonly settings: ReadSettings;
   /** Yields the requested columns of some of the files, in order. */
   scan(files: readonly InputFile[], request: ScanRequest): AsyncIterable<Batch>;
-  /** The same rows, for executors to read. */
-  split?(files: readonly InputFile[], request: ScanRequest): Promise<Splits>;
+  /** The same rows, for executors to read, if they can. */
+  split?(files: readonly InputFile[], request: ScanRequest): Promise<Splits | undefined>;
 }
 
 /** Gathers what a reader has to tell about its first pass. */

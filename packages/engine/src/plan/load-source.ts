@@ -3,13 +3,13 @@ import { batchFromRows } from '../columns/from-values.js';
 import { sliceBatch } from '../columns/take.js';
 import { Dataset } from '../datasets/dataset.js';
 import { Job } from '../datasets/job.js';
-import { throwIfAborted } from '../errors.js';
+import { FileError, throwIfAborted } from '../errors.js';
 import { encode } from '../memory/packing.js';
 import { discard, storePartition, type Stored } from '../memory/store.js';
 import { PartitionSet } from '../scheduler/partition-set.js';
 import { countsOf, defaultCounts, PARTITION_ROWS, regroup, totalOf } from './partitioning.js';
 import { pickColumns } from './row-steps.js';
-import type { Source } from './source.js';
+import type { Source, Splits } from './source.js';
 
 /** Larger partitions are put together on the executors, so that the driver never holds one on its heap. */
 const MAX_BATCH_ROWS = 4 * PARTITION_ROWS;
@@ -23,6 +23,17 @@ export interface LoadRequest {
   readonly limit?: number;
 }
 
+async function readSplits(job: Job, { task, items, args, tentative }: Splits): Promise<PartitionSet | undefined> {
+  const parts = Dataset.ofItems(job.scheduler, items as never[]).mapPartitions(task, args as never);
+  using reading = new Job(job.scheduler, job.signal);
+  try {
+    return await reading.materialize(await parts.open(reading));
+  } catch (error) {
+    if (tentative && error instanceof FileError) return undefined;
+    throw error;
+  }
+}
+
 /** Copies a source's rows into shared memory. The caller disposes of them. */
 export async function loadSource(job: Job, source: Source, request: LoadRequest): Promise<PartitionSet> {
   const { memory } = job.scheduler;
@@ -31,11 +42,9 @@ export async function loadSource(job: Job, source: Source, request: LoadRequest)
   const wanted = known === undefined ? PARTITION_ROWS : defaultCounts(known, partitions)[0];
   const batchRows = wanted > MAX_BATCH_ROWS ? PARTITION_ROWS : Math.max(1, wanted);
   if (source.split && known !== undefined && limit === undefined && columns.length > 0) {
-    const { task, items, args } = await source.split({ columns, batchRows, signal: job.signal });
-    const parts = Dataset.ofItems(job.scheduler, items as never[]).mapPartitions(task, args as never);
-    using reading = new Job(job.scheduler, job.signal);
-    using batches = await reading.materialize(await parts.open(reading));
-    return await regroup(job, batches, defaultCounts(known, partitions));
+    const splits = await source.split({ columns, batchRows, signal: job.signal });
+    using batches = splits && (await readSplits(job, splits));
+    if (batches) return await regroup(job, batches, defaultCounts(known, partitions));
   }
   const values: Stored[] = [];
   const keep = async (batch: Batch): Promise<void> => {

@@ -19,6 +19,8 @@ export interface Splits {
   /** At least one. */
   readonly items: readonly unknown[];
   readonly args: unknown;
+  /** A FileError from the task means only that `scan` must read the rows, or say what is wrong with them. */
+  readonly tentative?: boolean;
 }
 
 /** Rows from outside the engine. Each action scans them again, unless the DataFrame is cached. */
@@ -30,6 +32,6 @@ export interface Source {
   readonly numRows?: number;
   /** Yields the rows in order. Each batch is copied before the next is asked for, so its buffers may be reused. */
   scan(request: ScanRequest): AsyncIterable<Batch> | Iterable<Batch>;
-  /** Lets executors read the rows themselves, in partitions of `batchRows`. It needs `numRows`. */
-  split?(request: ScanRequest): Promise<Splits>;
+  /** Lets executors read the rows themselves, in partitions of `batchRows`. It needs `numRows`, and may decline. */
+  split?(request: ScanRequest): Promise<Splits | undefined>;
 }

@@ -2,7 +2,7 @@
 import { appendFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { load, scratchFiles, withSession } from './support.js';
+import { expectSameRows, load, scratchFiles, withSession } from './support.js';
 
 const context = withSession();
 const { save } = scratchFiles();
@@ -11,14 +11,6 @@ const RUNS = { seed: 11, numRuns: Number(process.env.PROPERTY_RUNS ?? 8), endOnF
 async function readLarge(paths, options = {}) {
   const { data, report } = await context.session.read.inspect(paths, options);
   return { ...report, data, onExecutors: data.plan.source.split !== undefined };
-}
-
-/** Vitest's own comparison is slow on this many rows. */
-function expectSameRows(found, expected) {
-  expect(found.length).toBe(expected.length);
-  const same = (a, b) => Object.is(a, b) || (a instanceof Date && +a === +b);
-  const row = found.findIndex((cells, i) => !Object.keys(cells).every((name) => same(cells[name], expected[i][name])));
-  expect(found[row], `row ${row}`).toEqual(expected[row]);
 }
 
 async function expectAgreement(paths, options = {}) {

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { batchFromRows, DataFrameWriter, openFiles, rowsOf, Schema, Session, typeName } from '@kindling/engine';
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, expect } from 'vitest';
 import { temporaryFolder } from '../../../../test/support/index.js';
 
 /** Everything about some files: their rows, their types by column, and the report. */
@@ -57,4 +57,12 @@ export function withSession(options = {}) {
   beforeAll(async () => void (context.session = await Session.create({ workers: 2, logger, ...options })));
   afterAll(() => context.session.close());
   return context;
+}
+
+/** Vitest's own comparison is slow on this many rows. */
+export function expectSameRows(found, expected) {
+  expect(found.length).toBe(expected.length);
+  const same = (a, b) => Object.is(a, b) || (a instanceof Date && +a === +b);
+  const row = found.findIndex((cells, i) => !Object.keys(cells).every((name) => same(cells[name], expected[i][name])));
+  expect(found[row], `row ${row}`).toEqual(expected[row]);
 }

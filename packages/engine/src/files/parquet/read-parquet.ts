@@ -11,6 +11,7 @@ import type { FileTable, ReadRequest } from '../file-table.js';
 import { checkUnchanged, headOf, readRange, seekable, type InputFile } from '../input/input-file.js';
 import { binaryFormatOf } from '../input/signatures.js';
 import { checkColumnCount } from '../limits.js';
+import { splitParquet } from './bulk/split-parquet.js';
 import { fileErrorFor, parquetTable, withFooterMetadata } from './parquet-files.js';
 
 const MAGIC = 'PAR1';
@@ -30,7 +31,8 @@ async function countFrom(connection: DuckConnection, sql: string): Promise<numbe
 }
 
 /** Opens Parquet files. A column that some of them lack is null there. */
-export async function readParquet(files: readonly InputFile[], { timeZone, signal }: ReadRequest): Promise<FileTable> {
+export async function readParquet(files: readonly InputFile[], options: ReadRequest): Promise<FileTable> {
+  const { timeZone, signal, executors } = options;
   const stored = new Map<InputFile, InputFile>();
   for (const file of files) {
     const plain = await seekable(file, signal);
@@ -83,5 +85,12 @@ export async function readParquet(files: readonly InputFile[], { timeZone, signa
       await connection.close();
     }
   }
-  return { fields, numRows, settings: {}, scan };
+  const split: FileTable['split'] =
+    executors &&
+    (async (some, request) => {
+      for (const file of some) await checkUnchanged(file);
+      const plain = some.map((file) => stored.get(file)!);
+      return splitParquet({ files: plain, fields, numRows, timeZone: zone }, request, executors);
+    });
+  return { fields, numRows, settings: {}, scan, split };
 }

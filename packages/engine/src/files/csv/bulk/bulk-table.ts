@@ -2,6 +2,7 @@
 // The first profiles ranges of bytes, and notes where their rows lie. Each action then parses exact runs of rows.
 // At anything irregular it gives up, and the careful scan, which counts lines, takes over.
 import { CellProfiles, type PlannedColumns } from '../../cells/cell-profiles.js';
+import { cutIntoPartitions } from '../../cut-into-partitions.js';
 import type { Executors, FileTable, ReadRequest } from '../../file-table.js';
 import { checkUnchanged, type InputFile } from '../../input/input-file.js';
 import type { CsvFile } from '../careful-scan.js';
@@ -96,21 +97,10 @@ export class BulkTable {
 
   /** The files' rows, in runs of exactly `batchRows` but for the last. */
   #partitions(files: Iterable<InputFile>, batchRows: number): Piece[][] {
-    const partitions: Piece[][] = [[]];
-    let room = batchRows;
-    for (const file of files) {
-      for (const block of this.#blocks.get(file) ?? []) {
-        for (let skip = 0, end = 0; skip < block.numRows; room -= end - skip, skip = end) {
-          if (room === 0) {
-            partitions.push([]);
-            room = batchRows;
-          }
-          end = Math.min(block.numRows, skip + room);
-          partitions.at(-1)!.push({ ...block, skip, end });
-        }
-      }
-    }
-    return partitions;
+    return cutIntoPartitions(
+      [...files].flatMap((file) => this.#blocks.get(file) ?? []),
+      batchRows,
+    );
   }
 
   /** The table with these types. Undefined if a cell does not fit a type that the user gave. */
