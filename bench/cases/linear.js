@@ -79,7 +79,7 @@ function logisticCase(name, title, { make = 'make_classes', ...shape }, contende
     contenders: { kindling: logistic(), ...contenders, spark: peer('spark_logistic') },
     quality: { metric: 'loss', better: 'lower', within: WITHIN },
     targets: [
-      { against: 'spark', atLeast: 10 },
+      ...[...new Set(['kindling', best])].map((of) => ({ of, against: 'spark', atLeast: 10 })),
       { against: 'sklearn-lbfgs', atLeast: 1.3 },
       { of: best, against: solvers, atLeast: 2 },
       ...targets,
