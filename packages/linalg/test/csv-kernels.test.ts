@@ -66,7 +66,7 @@ function kernelNumbers(column, before, exact) {
       cells.set([text.byteOffset + end + 1, text.byteOffset + end + 1 + cell.length], 2 * row);
       end += cell.length + 2;
     });
-    const [tables, kinds] = [space.zeros(Uint8Array, 8512), space.zeros(Uint8Array, column.length)];
+    const [tables, kinds] = [space.zeros(Uint8Array, 8816), space.zeros(Uint8Array, column.length)];
     const [values, counts] = [space.zeros(Float64Array, column.length), space.zeros(Int32Array, 10)];
     const { fillTables, parseNumbers } = space.kernels(csvKernels);
     fillTables(tables.byteOffset);
@@ -94,4 +94,19 @@ test('parseNumbers gives every short cell its kind, and the value that JavaScrip
     }),
     { seed: 7, numRuns: 1000 },
   );
+});
+
+test('narrowToIntegers tells whether whole numbers fit 32 bits', () => {
+  const edge = fc.constantFrom(2 ** 31 - 1, -(2 ** 31), 2 ** 31, -(2 ** 31) - 1, 2 ** 32 + 5, 1e15 - 1);
+  const numbers = fc.array(fc.oneof({ arbitrary: fc.integer(), weight: 12 }, edge), { maxLength: 20, size: 'max' });
+  const property = fc.property(numbers, (wholes) =>
+    withScratch((space) => {
+      const [values, integers] = [space.put(Float64Array.from(wholes)), space.zeros(Int32Array, wholes.length)];
+      const kinds = space.zeros(Uint8Array, wholes.length).fill(2);
+      const { narrowToIntegers } = space.kernels(csvKernels);
+      const fits = narrowToIntegers(values.byteOffset, kinds.byteOffset, wholes.length, integers.byteOffset);
+      expect(fits ? [...integers] : 'wide').toEqual(wholes.every((whole) => (whole | 0) === whole) ? wholes : 'wide');
+    }),
+  );
+  fc.assert(property, { seed: 3, numRuns: 300 });
 });

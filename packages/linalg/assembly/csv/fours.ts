@@ -1,4 +1,4 @@
-// Parses short numbers four cells at a time, one a lane, in a third of the instructions that they take singly.
+// Parses short numbers four cells at a time, one a lane, in about half the instructions that they take singly.
 // Each cell is loaded so that its last byte is lane 15 of a vector. The bits of the bytes that are no digits then tell
 // its shape, since the byte before its first digit is one of them. As a float, those bits give their highest in the exponent.
 
@@ -7,9 +7,30 @@ const MAX_LENGTH = 15;
 /** The exponent field of the float whose highest bit stands for the last byte. */
 const LAST_BYTE = 127 + 15;
 const SHAPE_BYTES = 32;
+/** The offset of the vectors that `parseFours` loads. Constants would be built again on every turn of its loop. */
+const VECTORS = 8192;
 
-/** Fills 8,192 bytes. For each length and count of decimals: the lanes that hold digits, and the power to divide by. */
+/** Fills 8,496 bytes. For each length and count of decimals: the lanes that hold digits, and the power to divide by. */
 export function fillShapes(shapes: usize): void {
+  v128.store(shapes, i8x16.splat(48), VECTORS + 0);
+  v128.store(shapes, i8x16.splat(0x76), VECTORS + 16);
+  v128.store(shapes, i8x16.splat(-2), VECTORS + 32);
+  v128.store(shapes, i32x4.splat(0xff), VECTORS + 48);
+  v128.store(shapes, i32x4.splat(45), VECTORS + 64);
+  v128.store(shapes, i32x4.splat(48), VECTORS + 80);
+  v128.store(shapes, i32x4.splat(0x7f800000), VECTORS + 96);
+  v128.store(shapes, i32x4.splat(LAST_BYTE), VECTORS + 112);
+  v128.store(shapes, i32x4.splat(1), VECTORS + 128);
+  v128.store(shapes, i32x4.splat(3), VECTORS + 144);
+  v128.store(shapes, i32x4.splat(8), VECTORS + 160);
+  v128.store(shapes, i32x4.splat(9), VECTORS + 176);
+  v128.store(shapes, i32x4.splat(MAX_LENGTH), VECTORS + 192);
+  v128.store(shapes, i32x4.splat(WHOLE), VECTORS + 208);
+  v128.store(shapes, i16x8.splat(0x0a01), VECTORS + 224);
+  v128.store(shapes, i32x4.splat(0x00010064), VECTORS + 240);
+  v128.store(shapes, i32x4.splat(0x00012710), VECTORS + 256);
+  v128.store(shapes, f64x2.splat(1e8), VECTORS + 272);
+  v128.store(shapes, i32x4.splat(<i32>shapes), VECTORS + 288);
   const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   for (let length = 0; length <= MAX_LENGTH; length++) {
     let power: f64 = 1;
@@ -35,10 +56,9 @@ export function fillShapes(shapes: usize): void {
   return f64x2.div(f64x2.add(f64x2.mul(high, upper), low), v128.load64_lane(shapeB, v128.load64_zero(shapeA, 16), 1, 16));
 }
 
-/** The `bitmask` of each of four vectors, as floats. */
-@inline function bitsOf(a: v128, b: v128, c: v128, d: v128): v128 {
-  const two = i32x4.replace_lane(i32x4.splat(i8x16.bitmask(a)), 1, i8x16.bitmask(b));
-  return f32x4.convert_i32x4_s(i32x4.replace_lane(i32x4.replace_lane(two, 2, i8x16.bitmask(c)), 3, i8x16.bitmask(d)));
+/** A bit for each byte that is no digit, and above those, a bit for each point. */
+@inline function marksOf(digits: v128, pastNine: v128, pointDigits: v128): i32 {
+  return i8x16.bitmask(i8x16.add_sat_u(digits, pastNine)) | (i8x16.bitmask(i8x16.eq(digits, pointDigits)) << 16);
 }
 
 /**
@@ -46,27 +66,25 @@ export function fillShapes(shapes: usize): void {
  * 15 bytes after the sign. Unless `exact`, only values that may not fit 32 bits are sure to be stored.
  */
 export function parseFours(cells: usize, stride: i32, row: i32, rows: i32, shapes: usize, kinds: usize, values: usize, exact: bool): i32 {
-  // Vectors made from a number that the compiler cannot know stay in registers, where constants do not.
-  const zero = rows >>> 31;
-  const zeros = i8x16.splat(<i8>(zero + 48));
-  const pastNine = i8x16.splat(<i8>(zero + 0x76));
-  const pointDigits = i8x16.splat(<i8>(zero - 2));
-  const lowBytes = i32x4.splat(zero + 0xff);
-  const minusSigns = i32x4.splat(zero + 45);
-  const zeroDigits = i32x4.splat(zero + 48);
-  const exponents = i32x4.splat(zero + 0x7f800000);
-  const lastBytes = i32x4.splat(zero + LAST_BYTE);
-  const ones = i32x4.splat(zero + 1);
-  const threes = i32x4.splat(zero + 3);
-  const eights = i32x4.splat(zero + 8);
-  const longestNarrow = i32x4.splat(zero + 9);
-  const longest = i32x4.splat(zero + MAX_LENGTH);
-  const wholes = i32x4.splat(zero + WHOLE);
-  const tens = i16x8.splat(<i16>(zero + 0x0a01));
-  const hundreds = i32x4.splat(zero + 0x00010064);
-  const myriads = i32x4.splat(zero + 0x00012710);
-  const upper = f64x2.splat(<f64>(zero + 100000000));
-  const firstShape = i32x4.splat(<i32>shapes);
+  const zeros = v128.load(shapes, VECTORS + 0);
+  const pastNine = v128.load(shapes, VECTORS + 16);
+  const pointDigits = v128.load(shapes, VECTORS + 32);
+  const lowBytes = v128.load(shapes, VECTORS + 48);
+  const minusSigns = v128.load(shapes, VECTORS + 64);
+  const zeroDigits = v128.load(shapes, VECTORS + 80);
+  const exponents = v128.load(shapes, VECTORS + 96);
+  const lastBytes = v128.load(shapes, VECTORS + 112);
+  const ones = v128.load(shapes, VECTORS + 128);
+  const threes = v128.load(shapes, VECTORS + 144);
+  const eights = v128.load(shapes, VECTORS + 160);
+  const longestNarrow = v128.load(shapes, VECTORS + 176);
+  const longest = v128.load(shapes, VECTORS + 192);
+  const wholes = v128.load(shapes, VECTORS + 208);
+  const tens = v128.load(shapes, VECTORS + 224);
+  const hundreds = v128.load(shapes, VECTORS + 240);
+  const myriads = v128.load(shapes, VECTORS + 256);
+  const upper = v128.load(shapes, VECTORS + 272);
+  const firstShape = v128.load(shapes, VECTORS + 288);
   for (cells += row * stride; row + 4 <= rows; row += 4, cells += stride << 2) {
     const second = cells + stride;
     const third = second + stride;
@@ -84,8 +102,10 @@ export function parseFours(cells: usize, stride: i32, row: i32, rows: i32, shape
     const negative = i32x4.eq(v128.and(heads, lowBytes), minusSigns);
     const leadingZero = i32x4.eq(v128.and(v128.bitselect(i32x4.shr_u(heads, 8), heads, negative), lowBytes), zeroDigits);
     const lengths = i32x4.add(sizes, negative);
-    const others = bitsOf(i8x16.add_sat_u(a, pastNine), i8x16.add_sat_u(b, pastNine), i8x16.add_sat_u(c, pastNine), i8x16.add_sat_u(d, pastNine));
-    const points = bitsOf(i8x16.eq(a, pointDigits), i8x16.eq(b, pointDigits), i8x16.eq(c, pointDigits), i8x16.eq(d, pointDigits));
+    const left = i32x4.replace_lane(i32x4.splat(marksOf(a, pastNine, pointDigits)), 1, marksOf(b, pastNine, pointDigits));
+    const marks = i32x4.replace_lane(i32x4.replace_lane(left, 2, marksOf(c, pastNine, pointDigits)), 3, marksOf(d, pastNine, pointDigits));
+    const others = f32x4.convert_i32x4_s(i32x4.shr_u(i32x4.shl(marks, 16), 16));
+    const points = f32x4.convert_i32x4_s(i32x4.shr_u(marks, 16));
     const lastOther = v128.and(others, exponents);
     // The bytes after the last that is no digit, and after the last but one.
     const tail = i32x4.sub(lastBytes, i32x4.shr_u(others, 23));

@@ -92,7 +92,7 @@ function joinDigits(digits: v128, tens: v128, hundreds: v128, myriads: v128): f6
   return <f64>((eights & 0xffffffff) * 100000000 + (eights >> 32));
 }
 
-/** Fills the 8,512 bytes that `parseNumbers` reads. Vectors that are loaded stay in registers, where constants do not. */
+/** Fills the 8,816 bytes that `parseNumbers` reads. Vectors that are loaded stay in registers, where constants do not. */
 export function fillTables(tables: usize): void {
   let power: f64 = 1;
   for (let i = 0; i <= LARGEST_EXACT_POWER; i++, power *= 10) store<f64>(tables + (i << 3), power);
@@ -170,8 +170,7 @@ function parseCell(start: usize, end: usize, quote: u8, tables: usize, target: u
  * at the first cell of another kind. Unless `exact`, only values that may not fit 32 bits are sure to be stored.
  */
 export function parseNumbers(cells: usize, stride: i32, rows: i32, quote: u8, tables: usize, kinds: usize, values: usize, counts: usize, exact: bool): bool {
-  // In shared memory, `memory.fill` is several times slower.
-  if (!exact) for (let row = 0; row < rows; row++) store<f64>(values + (row << 3), 0);
+  if (!exact) clear(values, rows);
   let row = 0;
   while (row < rows) {
     const from = row;
@@ -194,14 +193,36 @@ export function parseNumbers(cells: usize, stride: i32, rows: i32, quote: u8, ta
   return true;
 }
 
+/** In shared memory, `memory.fill` is several times slower. */
+function clear(values: usize, rows: i32): void {
+  let row = 0;
+  for (; row + 4 <= rows; row += 4) {
+    v128.store(values + (row << 3), f64x2.splat(0));
+    v128.store(values + (row << 3), f64x2.splat(0), 16);
+  }
+  for (; row < rows; row++) store<f64>(values + (row << 3), 0);
+}
+
 function addCount(counts: usize, kind: i32, count: i32): void {
   store<i32>(counts + (kind << 2), load<i32>(counts + (kind << 2)) + count);
 }
 
 /** Stores doubles as 32-bit integers. Returns whether every one of the kind WHOLE fits. */
 export function narrowToIntegers(values: usize, kinds: usize, rows: i32, integers: usize): bool {
+  // Adding 1.5 * 2^52 leaves an integer in the low bits, far faster than a conversion that saturates.
+  const shift = f64x2.splat(6755399441055744.0);
+  let row = 0;
+  for (; row + 4 <= rows; row += 4) {
+    const front = v128.load(values + ((<usize>row) << 3));
+    const back = v128.load(values + ((<usize>row) << 3), 16);
+    const four = v128.shuffle<i32>(f64x2.add(front, shift), f64x2.add(back, shift), 0, 2, 4, 6);
+    const frontDiffers = f64x2.ne(f64x2.convert_low_i32x4_s(four), front);
+    const backDiffers = f64x2.ne(f64x2.convert_low_i32x4_s(v128.shuffle<i32>(four, four, 2, 3, 2, 3)), back);
+    if (v128.any_true(v128.or(frontDiffers, backDiffers))) break;
+    v128.store(integers + ((<usize>row) << 2), four);
+  }
   let misfits = 0;
-  for (let row = 0; row < rows; row++) {
+  for (; row < rows; row++) {
     const value = load<f64>(values + ((<usize>row) << 3));
     const integer = <i32>value;
     store<i32>(integers + ((<usize>row) << 2), integer);

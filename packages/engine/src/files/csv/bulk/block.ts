@@ -25,7 +25,7 @@ const CELL_BYTES = 8;
 const SPARE_CELLS = 16;
 /** A byte that UTF-8 never uses. */
 const NO_QUOTE = 0xff;
-const TABLE_BYTES = 8512;
+const TABLE_BYTES = 8816;
 
 /** The byte that ends a line. */
 export const LINE_FEED = 10;
