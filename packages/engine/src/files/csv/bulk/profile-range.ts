@@ -31,9 +31,11 @@ export interface RangeProfile {
   readonly profiles: readonly ProfileData[];
 }
 
-/** The size of a block. A wide file has larger ones, since each column of a block has a fixed cost. */
-export function blockBytes({ names }: BulkFile): number {
-  return Math.max(2 ** 18, 1024 * names.length);
+const LARGE_FILE_BYTES = 2 ** 27;
+
+/** The size of a block. A wide or large file has larger ones, since each column of a block has a fixed cost. */
+export function blockBytes({ names, size }: BulkFile): number {
+  return Math.max(size >= LARGE_FILE_BYTES ? 2 ** 19 : 2 ** 18, 1024 * names.length);
 }
 
 function nextLine(space: KernelSpace, file: BulkFile, from: number): number {
