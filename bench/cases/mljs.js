@@ -114,7 +114,8 @@ export default ({ scale, quick }) => {
   const classes = (rows) => dataSet('trees-dense', 'trees.py', 'make_dense', rows);
   const byAccuracy = { metric: 'accuracy', better: 'higher', within: 0.02 };
   const oneTree = {
-    params: { maxDepth: 5, maxBins: 255 },
+    // mljs tries every threshold, so there is a bin for each row of the small case.
+    params: { maxDepth: 5, maxBins: 2000 },
     contenders: { kindling: kindlingWith(ml.DecisionTreeClassifier, accuracy), mljs: tree },
     quality: byAccuracy,
   };
