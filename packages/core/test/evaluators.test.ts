@@ -73,6 +73,17 @@ it('counts classes that are large or not whole', async () => {
   ).toBe(0.5);
 });
 
+it.each([1, 1e-7, 1e-13])('gives the share of well-ordered pairs as the area, for scores %d apart', async (spread) => {
+  const rows = Array.from({ length: 900 }, (_, i) => ({
+    label: Number(Math.sin(7 * i) + Math.sin(i) > 0),
+    rawPrediction: (i % 5 === 0 ? -1 : 1) + spread * Math.round(200 * Math.sin(i)),
+  }));
+  const scoresOf = (label) => rows.filter((row) => row.label === label).map((row) => row.rawPrediction);
+  const wins = scoresOf(1).flatMap((high) => scoresOf(0).map((low) => (1 + Math.sign(high - low)) / 2));
+  const area = await new BinaryClassificationEvaluator({ numBins: 0 }).evaluate((await frameOf(rows)).repartition(3));
+  expectClose(area, wins.reduce((sum, win) => sum + win) / wins.length, 1e-12);
+});
+
 it('keeps the digits of r2 when labels are far from 0', async () => {
   const rows = [1, 2, 3, 4].map((value) => ({ label: 1e12 + value, prediction: 1e12 + value + 0.5 }));
   expectClose(

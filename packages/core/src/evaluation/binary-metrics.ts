@@ -1,3 +1,4 @@
+import { sumOf } from '@kindling/linalg';
 import type { ScoreTally } from './score-tally.js';
 
 /** The points of a curve, in order. */
@@ -6,14 +7,21 @@ export interface Curve {
   readonly y: Float64Array;
 }
 
-function runningTotals(values: Float64Array): Float64Array {
-  let total = 0;
-  return values.map((value) => (total += value));
+/** The share of the whole that each value and those before it have. */
+function runningShares(values: Float64Array): Float64Array {
+  const [shares, whole] = [new Float64Array(values.length), sumOf(values)];
+  if (whole > 0) for (let i = 0, total = 0; i < values.length; i++) shares[i] = (total += values[i]) / whole;
+  return shares;
 }
 
-function shares(totals: Float64Array): Float64Array {
-  const whole = totals[totals.length - 1];
-  return totals.map((total) => (whole === 0 ? 0 : total / whole));
+function precisionsOf({ positives, negatives }: ScoreTally): Float64Array {
+  const precisions = new Float64Array(positives.length);
+  for (let i = 0, hits = 0, falseAlarms = 0; i < precisions.length; i++) {
+    hits += positives[i];
+    falseAlarms += negatives[i];
+    precisions[i] = hits + falseAlarms === 0 ? 1 : hits / (hits + falseAlarms);
+  }
+  return precisions;
 }
 
 function padded(first: number, values: Float64Array, ...last: number[]): Float64Array {
@@ -24,8 +32,9 @@ function padded(first: number, values: Float64Array, ...last: number[]): Float64
   return all;
 }
 
-function areaUnder({ x, y }: Curve): number {
-  let area = 0;
+/** The area under the line from (0, `start`) through the points. */
+function areaUnder(start: number, { x, y }: Curve): number {
+  let area = (x[0] * (y[0] + start)) / 2;
   for (let i = 1; i < x.length; i++) area += ((x[i] - x[i - 1]) * (y[i] + y[i - 1])) / 2;
   return area;
 }
@@ -40,16 +49,21 @@ export function fMeasure(precision: number, recall: number, beta: number): numbe
 export class BinaryMetrics {
   /** In descending order. */
   readonly thresholds: Float64Array;
-  readonly precision: Float64Array;
   readonly recall: Float64Array;
   readonly falsePositiveRate: Float64Array;
+  readonly #tally: ScoreTally;
+  #precision: Float64Array | undefined;
 
+  /** The tally has at least one score. */
   constructor(tally: ScoreTally) {
-    const [hits, falseAlarms] = [runningTotals(tally.positives), runningTotals(tally.negatives)];
     this.thresholds = tally.scores;
-    this.precision = hits.map((hit, i) => (hit + falseAlarms[i] === 0 ? 1 : hit / (hit + falseAlarms[i])));
-    this.recall = shares(hits);
-    this.falsePositiveRate = shares(falseAlarms);
+    this.recall = runningShares(tally.positives);
+    this.falsePositiveRate = runningShares(tally.negatives);
+    this.#tally = tally;
+  }
+
+  get precision(): Float64Array {
+    return (this.#precision ??= precisionsOf(this.#tally));
   }
 
   /** Recall against the false positive rate, from (0, 0) to (1, 1). */
@@ -63,11 +77,12 @@ export class BinaryMetrics {
   }
 
   get areaUnderROC(): number {
-    return areaUnder(this.roc);
+    const [x, y] = [this.falsePositiveRate, this.recall];
+    return areaUnder(0, { x, y }) + ((1 - x[x.length - 1]) * (1 + y[y.length - 1])) / 2;
   }
 
   get areaUnderPR(): number {
-    return areaUnder(this.pr);
+    return areaUnder(this.precision[0], { x: this.recall, y: this.precision });
   }
 
   /** The F-measure at each threshold. */

@@ -1,5 +1,5 @@
 // One pass over scored rows for each family of metrics. Evaluators, model summaries and reports all come through here.
-import { DataError } from '@kindling/linalg';
+import { DataError, sumOf } from '@kindling/linalg';
 import {
   col,
   defineAggregator,
@@ -145,7 +145,7 @@ export async function measureBinary(
   numBins = 1000,
 ): Promise<BinaryMetrics> {
   const tally = binTally(await aggregate(df, columns.scoreCol, columns, scoreTally, {}), numBins);
-  checkWeight(tally.positives.reduce((sum, positive, i) => sum + positive + tally.negatives[i], 0));
+  checkWeight(sumOf(tally.positives) + sumOf(tally.negatives));
   return new BinaryMetrics(tally);
 }
 

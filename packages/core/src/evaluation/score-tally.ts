@@ -21,16 +21,15 @@ function sortKeys(scores: Float64Array): Int32Array {
   return keys;
 }
 
-/** The rows by descending score. A radix sort, since the built-in sort of indices calls back for each comparison. */
-export function descendingOrder(scores: Float64Array): Int32Array {
-  const { length } = scores;
-  const keys = sortKeys(scores);
+/** The rows in the order of their keys' words from `firstWord` on. */
+function radixOrder(keys: Int32Array, firstWord: 0 | 1): Int32Array {
+  const length = keys.length / 2;
   const starts = new Int32Array(DIGIT_MASK + 2);
   const digits = new Uint16Array(length);
   let order = new Int32Array(length);
   let next = new Int32Array(length);
   for (let i = 0; i < length; i++) order[i] = i;
-  for (let word = 0; word < 2; word++) {
+  for (let word = firstWord; word < 2; word++) {
     for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
       starts.fill(0);
       for (let i = 0; i < length; i++) {
@@ -43,6 +42,27 @@ export function descendingOrder(scores: Float64Array): Int32Array {
     }
   }
   return order;
+}
+
+/** Finishes a nearly sorted order by insertion, or gives up after a few moves a row. */
+function finishOrder(order: Int32Array, scores: Float64Array): Int32Array | undefined {
+  for (let i = 1, movesLeft = 4 * order.length; i < order.length; i++) {
+    const row = order[i];
+    let at = i;
+    for (; at > 0 && scores[order[at - 1]] < scores[row]; at--) order[at] = order[at - 1];
+    order[at] = row;
+    if ((movesLeft -= i - at) < 0) return undefined;
+  }
+  return order;
+}
+
+/**
+ * The rows by descending score, and ties in their own order. A radix sort, since the built-in sort of indices calls
+ * back for each comparison. The high words alone usually settle nearly all of it.
+ */
+export function descendingOrder(scores: Float64Array): Int32Array {
+  const keys = sortKeys(scores);
+  return finishOrder(radixOrder(keys, 1), scores) ?? radixOrder(keys, 0);
 }
 
 function emptyTally(length: number): ScoreTally {
@@ -74,24 +94,24 @@ export function tallyScores(scores: Float64Array, labels: Float64Array, weights?
 
 /** The tally of the rows of both. */
 export function mergeTallies(left: ScoreTally, right: ScoreTally): ScoreTally {
-  const [leftLength, rightLength] = [left.scores.length, right.scores.length];
-  const merged = emptyTally(leftLength + rightLength);
+  const { scores: leftScores, positives: leftPositives, negatives: leftNegatives } = left;
+  const { scores: rightScores, positives: rightPositives, negatives: rightNegatives } = right;
+  const merged = emptyTally(leftScores.length + rightScores.length);
   const { scores, positives, negatives } = merged;
-  let length = 0;
-  for (let i = 0, j = 0; i < leftLength || j < rightLength; length++) {
-    const score =
-      j === rightLength || (i < leftLength && left.scores[i] > right.scores[j]) ? left.scores[i] : right.scores[j];
-    scores[length] = score;
-    if (i < leftLength && left.scores[i] === score) {
-      positives[length] = left.positives[i];
-      negatives[length] = left.negatives[i++];
-    }
-    if (j < rightLength && right.scores[j] === score) {
-      positives[length] += right.positives[j];
-      negatives[length] += right.negatives[j++];
-    }
+  let [i, j, length] = [0, 0, 0];
+  for (; i < leftScores.length && j < rightScores.length; length++) {
+    // Which side comes next cannot be predicted, so it is multiplied in and not branched on.
+    const takesLeft = +(leftScores[i] >= rightScores[j]);
+    const takesRight = +(rightScores[j] >= leftScores[i]);
+    scores[length] = Math.max(leftScores[i], rightScores[j]);
+    positives[length] = takesLeft * leftPositives[i] + takesRight * rightPositives[j];
+    negatives[length] = takesLeft * leftNegatives[i] + takesRight * rightNegatives[j];
+    i += takesLeft;
+    j += takesRight;
   }
-  return firstEntries(merged, length);
+  const [rest, from] = i < leftScores.length ? [left, i] : [right, j];
+  for (const key of ['scores', 'positives', 'negatives'] as const) merged[key].set(rest[key].subarray(from), length);
+  return firstEntries(merged, length + rest.scores.length - from);
 }
 
 /**
