@@ -1,10 +1,11 @@
 // Files that pass between Kindling and pyarrow or Spark.
 import { readdirSync } from 'node:fs';
 import { Vectors } from '@kindling/linalg';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { installPython, runPython } from '../../../../scripts/python.js';
 import { hasSharedData, sharedFile } from '../../../../test/support/index.js';
 import { onLiveSpark } from '../../../../test/support/spark.js';
-import { load, scratchFiles, writerOf } from './support.js';
+import { expectSameRows, load, scratchFiles, withSession, writerOf } from './support.js';
 
 const { path } = scratchFiles();
 
@@ -102,4 +103,43 @@ test('Spark reads what Kindling writes, and Kindling reads Spark’s folders', a
   expect((await load(`${given.out}/parquet`)).rows).toEqual(rows);
   expect((await load(`${given.out}/libsvm`)).rows).toEqual(rows.map(({ label, features }) => ({ label, features })));
   for (const format of ['csv', 'json']) expect((await load(`${given.out}/${format}`)).rows).toEqual(flat);
+});
+
+const LARGE_FILES = `
+import sys
+import numpy as np, pyarrow as pa, pyarrow.parquet as pq
+i = np.arange(70_001)
+columns = {"few": i // 999, "many": i * 0.25, "flag": i % 3 == 0, "word": [f"é{n % 5000}" for n in i]}
+fields = [pa.field(name, pa.array(values).type, nullable=False) for name, values in columns.items()]
+table = pa.table(columns, schema=pa.schema(fields))
+for name, values in columns.items():
+    table = table.append_column(f"{name}_or_null", pa.array(values, mask=i % 7 == 2))
+small_pages = {"data_page_size": 4096, "dictionary_pagesize_limit": 8192, "row_group_size": 30_000}
+settings = [
+    {"data_page_version": "2.0", "compression": "zstd"},
+    {"data_page_version": "2.0", "compression": "snappy", **small_pages},
+    {"data_page_version": "2.0", "compression": "none", "use_dictionary": False},
+    {"data_page_version": "1.0", "compression": "gzip", **small_pages},
+]
+for path, options in zip(sys.argv[1:], settings, strict=True):
+    pq.write_table(table, path, **options)
+`;
+
+const context = withSession();
+
+test("the executors read pyarrow's required columns, second-version pages and overflowing dictionaries", async () => {
+  const files = Array.from({ length: 4 }, () => path('.parquet'));
+  installPython('oracle');
+  await runPython(['-c', LARGE_FILES, ...files]);
+  const expected = Array.from({ length: 70_001 }, (_, i) => {
+    const row = { few: Math.floor(i / 999), many: i * 0.25, flag: i % 3 === 0, word: `é${i % 5000}` };
+    const nullable = Object.entries(row).map(([name, value]) => [`${name}_or_null`, i % 7 === 2 ? null : value]);
+    return { ...row, ...Object.fromEntries(nullable) };
+  });
+  for (const file of files) {
+    const data = await context.session.read.parquet(file);
+    const throughDuckDb = vi.spyOn(data.plan.source, 'scan');
+    expectSameRows(await data.collect(), expected);
+    expect(throughDuckDb).not.toHaveBeenCalled();
+  }
 });
