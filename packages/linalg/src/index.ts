@@ -32,3 +32,4 @@ export * from './blocks/centres.js';
 export * from './blocks/group-sums.js';
 export * from './generated/topics.js';
 export * from './blocks/sketch.js';
+export * from './sort.js';

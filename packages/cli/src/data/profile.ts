@@ -27,7 +27,7 @@ interface Tally {
   /** The rows with a value that `counts` and `words` cover. */
   readonly sampled: number;
   readonly words: number;
-  /** The sampled rows of each distinct value, unless there are too many values, or they have no order. */
+  /** The sampled rows of each distinct value, unless they are too many, have no order, or are sampled fractions. */
   readonly counts: readonly (readonly [value: string | number, rows: number])[] | undefined;
 }
 
@@ -60,13 +60,14 @@ function tallyNumbers(values: Float64Array, stride: number): Partial<Tally> {
     if (value > max) max = value;
     if (value !== Math.floor(value)) isWhole = false;
   }
-  const seen = new Map<number, number>();
+  // A sample only serves to find ids and categories, which fractions are not.
+  const seen = stride === 1 || isWhole ? new Map<number, number>() : undefined;
   for (let row = 0; row < values.length; row += stride) {
     if (Number.isNaN(values[row])) continue;
     sampled++;
-    if (seen.size <= MAX_DISTINCT) seen.set(values[row], (seen.get(values[row]) ?? 0) + 1);
+    if (seen && seen.size <= MAX_DISTINCT) seen.set(values[row], (seen.get(values[row]) ?? 0) + 1);
   }
-  const counts = seen.size > MAX_DISTINCT ? undefined : [...seen];
+  const counts = seen && seen.size <= MAX_DISTINCT ? [...seen] : undefined;
   return { present, missing: values.length - present, min, max, sum, isWhole, sampled, counts };
 }
 

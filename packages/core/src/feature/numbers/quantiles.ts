@@ -8,22 +8,29 @@ import {
   type Batch,
   type DataFrame,
   type Dataset,
+  type TaskContext,
 } from '@kindling/engine';
+import { sortDoubles } from '@kindling/linalg';
 
 /** Each column's values in one partition, without null, NaN and `missing`, in ascending order if `sorted`. */
 const presentValues = defineTask(
   import.meta.url,
   'feature.presentValues',
-  ({ columns }: Batch, { missing, sorted }: { missing: number; sorted: boolean }): Float64Array[] =>
+  (
+    { columns }: Batch,
+    { missing, sorted }: { missing: number; sorted: boolean },
+    context: TaskContext,
+  ): Float64Array[] =>
     columns.map((column) => {
       const values = doublesOf(column);
-      const present = new Float64Array(values.length);
+      const space = context.workspace();
+      const present = sorted ? space.output(Float64Array, values.length) : new Float64Array(values.length);
       let count = 0;
       for (let i = 0; i < values.length; i++) {
         // Adding 0 turns -0 into 0.
         if (!Number.isNaN(values[i]) && values[i] !== missing) present[count++] = values[i] + 0;
       }
-      return sorted ? present.subarray(0, count).sort() : present.subarray(0, count);
+      return sorted ? sortDoubles(space, present.subarray(0, count)) : present.subarray(0, count);
     }),
 );
 
