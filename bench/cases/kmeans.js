@@ -2,11 +2,13 @@ import { join } from 'node:path';
 import { KMeans } from 'kindling-ml';
 import { python, scaled } from '../harness/index.js';
 
-async function kindling({ folder, params, session }) {
-  const data = await (await (await session()).read.parquet(join(folder, 'data.parquet'))).cache();
-  const run = () => new KMeans(params).fit(data);
-  return { warm: run, run, quality: ({ summary }) => ({ cost: summary.trainingCost, iterations: summary.numIter }) };
-}
+const kindlingWith =
+  (options) =>
+  async ({ folder, params, session }) => {
+    const data = await (await (await session()).read.parquet(join(folder, 'data.parquet'))).cache();
+    const run = () => new KMeans({ ...params, ...options }).fit(data);
+    return { warm: run, run, quality: ({ summary }) => ({ cost: summary.trainingCost, iterations: summary.numIter }) };
+  };
 
 const peer = (name) => python('kmeans.py', name);
 
@@ -21,7 +23,8 @@ export default ({ scale }) => [
     },
     params: { k: 20, maxIter: 20, tol: 0, seed: 1 },
     contenders: {
-      kindling,
+      kindling: kindlingWith({}),
+      'kindling-random': kindlingWith({ initMode: 'random' }),
       spark: peer('spark'),
       sklearn: peer('sklearn'),
       'sklearn-random': peer('sklearn_random'),
@@ -32,6 +35,7 @@ export default ({ scale }) => [
     targets: [
       { against: 'spark', atLeast: 10 },
       { against: ['sklearn', 'sklearn-random', 'sklearn-floats', 'sklearn-elkan'], atLeast: 1 },
+      { of: 'kindling-random', against: ['sklearn-random', 'sklearn-floats'], atLeast: 1 },
     ],
   },
 ];

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { CheckpointOptions, Estimator, FitProgress, Transformer } from '@kindling/core';
-import type { DataFrame } from '@kindling/engine';
+import { backendOf, type CheckpointOptions, type Estimator, type FitProgress, type Transformer } from '@kindling/core';
+import { col, type DataFrame } from '@kindling/engine';
 import { ParamError } from '@kindling/linalg';
 import type { Point } from '../report/content.js';
 import type { CommandContext } from '../run.js';
@@ -61,5 +61,13 @@ export class Fitter {
     const { progress, signal } = this.#context;
     const options = { signal, onProgress: this.onProgress, checkpoint: this.#checkpoint };
     return progress.phase('fit', `Fitting ${estimator.definition.name}`, () => estimator.fit(data, options));
+  }
+
+  /** As `fit`, but computes a learner's columns once for both it and its checkpoint's digest. */
+  async fitOnFeatures(learner: Estimator, data: DataFrame): Promise<Transformer> {
+    if (!this.#checkpoint || backendOf(data) || learner.descendants().length > 1) return this.fit(learner, data);
+    const columns = data.select(learner.columnsRead(data.schema).map(col));
+    const rows = await columns.cache({ signal: this.#context.signal });
+    return this.fit(learner, rows).finally(() => rows.unpersist());
   }
 }

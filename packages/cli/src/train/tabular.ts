@@ -139,7 +139,7 @@ export function tabular(algorithm: TabularAlgorithm): Trainer {
 
     const [evaluator] = evaluatorsFor(learner, target.task, target.numClasses);
     const features = new PipelineModel([...target.before, ...prepared.stages]).transform(training);
-    const fitted = await fitter.fit(withTuning(learner, evaluator, options), features);
+    const fitted = await fitter.fitOnFeatures(withTuning(learner, evaluator, options), features);
     // New rows often have the label's column with nothing in it.
     const lenient = target.before.map((indexer) => indexer.copy({ handleInvalid: 'keep' }));
     const model = new PipelineModel([...lenient, ...prepared.stages, fitted, ...target.after]);
