@@ -41,3 +41,11 @@ export function expectClose(actual, expected, tolerance) {
   );
   expect(wrong, `value ${wrong} is ${found[wrong]}, not within ${tolerance} of ${wanted[wrong]}`).toBe(-1);
 }
+
+/** An arena whose reserve holds the scratch of several executors, and of dead ones that are not yet freed. */
+export const SMALL_ARENA_BYTES = 2 ** 28;
+
+/** Fills a session's first small arena, so that new data past `spareBytes` goes to a second. */
+export function crowdFirstArena(session, spareBytes = 0) {
+  return session.allocate(Uint8Array, Math.floor(0.7 * SMALL_ARENA_BYTES) - session.memory.used - 4096 - spareBytes);
+}

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { LinearRegression, LinearSVC, LogisticRegression, Session, Vectors } from 'kindling-ml';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { expectClose, temporaryFolder } from '../../../../test/support/index.js';
+import { crowdFirstArena, expectClose, SMALL_ARENA_BYTES, temporaryFolder } from '../../../../test/support/index.js';
 import { denseRows, fixtureRows, textRows } from './tables.js';
 
 let sessions: Session[];
@@ -86,6 +86,17 @@ describe('the layout of the rows', () => {
     expectClose([picked, sparse.interceptVector], [plain.coefficientMatrix.toRows(), plain.interceptVector], 1e-9);
     expect(sparse.coefficientMatrix.numNonzeros).toBe(plain.coefficientMatrix.numNonzeros);
   });
+
+  it.each([2, 4])(
+    'does not matter when wide rows and their sums lie in different arenas, on %i workers',
+    async (workers) => {
+      await using crowded = await Session.create({ workers, partitions: 7, arenaBytes: SMALL_ARENA_BYTES });
+      const df = await crowded.fromRows(text).cache();
+      using _ballast = crowdFirstArena(crowded);
+      const learner = new LogisticRegression({ maxIter: 4, regParam: 0.1, labelCol: 'classes' });
+      expect(weightsOf(await learner.fit(df))).toEqual(weightsOf(await learner.fit(session.fromRows(text))));
+    },
+  );
 
   it('does not matter when a wide partition is cut in pieces, or lies beside dense and empty ones', async () => {
     const rows = textRows(70_000, 2 ** 15).map((row, i) => ({ ...row, weight: 1 + (i % 3) }));

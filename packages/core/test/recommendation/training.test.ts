@@ -2,7 +2,7 @@ import { ALS, type ALSModel } from '@kindling/core';
 import { Session, type DataFrame } from '@kindling/engine';
 import { DataError } from '@kindling/linalg';
 import { describe, expect, it } from 'vitest';
-import { expectClose } from '../../../../test/support/index.js';
+import { crowdFirstArena, expectClose, SMALL_ARENA_BYTES } from '../../../../test/support/index.js';
 import { frameOf, sharedSessions, stageContract } from '../support/contract.js';
 import { bitsOf, factorsOf, manyRatings, RATINGS } from './support.js';
 
@@ -27,9 +27,9 @@ describe.each<Options>([{}, { implicitPrefs: true, solver: 'cg' }])('the factors
     (undisturbed ??= sharedSessions().then(async ([, alone]) => bitsOf(await als.fit(alone.fromRows(rows)))));
 
   it('are the same bits for any workers, partitions and arenas', async () => {
-    await using session = await Session.create({ workers: 3, partitions: 7, arenaBytes: 32 << 20 });
+    await using session = await Session.create({ workers: 3, partitions: 7, arenaBytes: SMALL_ARENA_BYTES });
     // This leaves room in the first arena for only some of the arrays.
-    using _ballast = session.allocate(Uint8Array, 18 << 20);
+    using _ballast = crowdFirstArena(session, 4 << 20);
     expect(bitsOf(await als.fit(session.fromRows(rows))) === (await expected())).toBe(true);
   });
 

@@ -4,7 +4,7 @@ import { Session } from '@kindling/engine';
 import { Vectors } from '@kindling/linalg';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { expectClose } from '../../../../test/support/index.js';
+import { crowdFirstArena, expectClose, SMALL_ARENA_BYTES } from '../../../../test/support/index.js';
 import { frameOf } from '../support/contract.js';
 import { learner, plainLeaf, uniforms } from './rows.js';
 
@@ -214,9 +214,10 @@ it('gives the same bits for any workers, partitions and arenas, and when executo
     workers: 3,
     partitions: 7,
     logLevel: 'error',
-    arenaBytes: 16 * 2 ** 20,
+    arenaBytes: SMALL_ARENA_BYTES,
   });
   const df = await session.fromRows(rows).cache();
+  using _ballast = crowdFirstArena(session);
   for (const [name, params] of REPEATABLE) {
     const estimator = learner(name, { ...common, ...params });
     const expected = (await estimator.fit(await frameOf(rows))).data.trees;

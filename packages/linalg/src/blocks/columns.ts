@@ -8,8 +8,11 @@ import { pointerTo, sparseArguments, type SparseRows } from './row-block.js';
 export const BAND_FEATURES = 2 ** 14;
 const RUNS_PER_BAND = 5;
 
-/** A piece has at most the rows that 16 bits can number, and about as many values as bound its scratch to 100 MB. */
+/** A piece has at most the rows that 16 bits can number, and few enough values to bound its scratch. */
 const [PIECE_ROWS, PIECE_VALUES] = [2 ** 16, 2 ** 22];
+
+/** About the most scratch that `toColumns` takes: 24 bytes a value, and 20 a column. */
+export const COLUMN_SCRATCH_BYTES = 44 * PIECE_VALUES;
 
 /** Some rows held by column, over only the features that they use. */
 export interface ColumnRows {
@@ -26,7 +29,12 @@ export interface ColumnRows {
 }
 
 /** A function that regroups the rows from one to another, of up to `most` values. Its scratch serves every call. */
-function regrouper(space: KernelSpace, rows: SparseRows, most: number): (from: number, to: number) => ColumnRows {
+function regrouper(
+  space: KernelSpace,
+  home: KernelSpace,
+  rows: SparseRows,
+  most: number,
+): (from: number, to: number) => ColumnRows {
   const kernels = space.kernels(lossKernels);
   const [offsets, indices, values] = sparseArguments(space, rows);
   const [columns, bands] = [Math.min(rows.size, most), Math.ceil(rows.size / BAND_FEATURES)];
@@ -45,7 +53,7 @@ function regrouper(space: KernelSpace, rows: SparseRows, most: number): (from: n
   const addBand = kernels.addBand as (...args: number[]) => void;
   const pointers = [...work, ...Object.values(room)].map((array) => array.byteOffset);
   const kept = <T extends TypedArray>(array: T, length: number): T =>
-    copyInto(space.output(typedArrayTypeOf(array), length), array.subarray(0, length) as T);
+    copyInto(home.output(typedArrayTypeOf(array), length), array.subarray(0, length) as T);
   return (from, to) => {
     kernels.dealToBands(to - from, offsets + 4 * from, indices, values, bands, ends.fill(0).byteOffset, entries, dealt);
     totals.fill(0);
@@ -67,14 +75,19 @@ function regrouper(space: KernelSpace, rows: SparseRows, most: number): (from: n
   };
 }
 
-/** Regroups sparse rows, in pieces of equal length. The results' arrays live in `space`. */
-export function toColumns(space: KernelSpace, rows: SparseRows): ColumnRows[] {
+/** Regroups sparse rows, in pieces of equal length. The results' arrays live in `space`, and the work is done in `scratch`. */
+export function toColumns(space: KernelSpace, rows: SparseRows, scratch = space): ColumnRows[] {
   const { length, offsets } = rows;
   const wanted = Math.max(length / PIECE_ROWS, (offsets[length] - offsets[0]) / PIECE_VALUES);
   const count = Math.min(length, Math.ceil(wanted));
   const cut = (i: number): number => Math.floor((i * length) / count);
   const spans = Array.from({ length: count }, (_, i) => [cut(i), cut(i + 1)]);
-  const regroup = regrouper(space, rows, Math.max(0, ...spans.map(([from, to]) => offsets[to] - offsets[from])));
+  const regroup = regrouper(
+    scratch,
+    space,
+    rows,
+    Math.max(0, ...spans.map(([from, to]) => offsets[to] - offsets[from])),
+  );
   return spans.map(([from, to]) => regroup(from, to));
 }
 

@@ -1,6 +1,13 @@
 // The form in which executors hold a partition while a linear model trains.
-import { defineTask, type Shared, type TaskContext } from '@kindling/engine';
-import { BAND_FEATURES, toColumns, type ColumnRows, type LabeledRows } from '@kindling/linalg';
+import { defineTask, type Session, type Shared, type TaskContext } from '@kindling/engine';
+import {
+  BAND_FEATURES,
+  COLUMN_SCRATCH_BYTES,
+  Scratch,
+  toColumns,
+  type ColumnRows,
+  type LabeledRows,
+} from '@kindling/linalg';
 import type { Instances } from '../../prediction/instances.js';
 
 /** A partition of training rows. Sparse rows of many features are also held by column, in one or more pieces. */
@@ -8,14 +15,23 @@ export interface Block extends Instances {
   readonly pieces?: readonly ColumnRows[];
 }
 
+/** The part of an arena that is kept free for tasks, whatever data arrives. */
+const ARENA_RESERVE = 2 ** 29;
+
+/** Whether every executor can regroup rows in the arena at once. If not, each uses a memory of its own, which is slower. */
+export function canRegroupInArena({ workers, memory }: Session): boolean {
+  return workers * COLUMN_SCRATCH_BYTES <= Math.min(ARENA_RESERVE, memory.limit / 5);
+}
+
 /** Makes a block. Other rows are used where they lie. */
 export const toBlock = defineTask(
   import.meta.url,
   'linear.prepare',
-  (instances: Instances, _: undefined, context: TaskContext): Block => {
+  (instances: Instances, { inArena }: { inArena: boolean }, context: TaskContext): Block => {
     const { features } = instances;
     if (features.type === 'dense' || features.size <= BAND_FEATURES) return instances;
-    return { ...instances, pieces: toColumns(context.workspace(features.values), features) };
+    const space = context.workspace(features.values);
+    return { ...instances, pieces: toColumns(space, features, inArena ? space : new Scratch()) };
   },
 );
 

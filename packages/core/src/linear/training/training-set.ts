@@ -2,7 +2,7 @@ import { quote, type CachedDataset, type DataFrame } from '@kindling/engine';
 import { DataError, mergeMoments, type Moments } from '@kindling/linalg';
 import { inspectInstances, instancesOf } from '../../prediction/instances.js';
 import type { InstanceColumns, InstanceRules, InstanceSummary } from '../../prediction/instances.js';
-import { featureRanges, toBlock, type Block, type Coverage } from './blocks.js';
+import { canRegroupInArena, featureRanges, toBlock, type Block, type Coverage } from './blocks.js';
 import { findActive, joinActive, measureBlock, outlineBlock } from './feature-moments.js';
 import type { ActiveFeatures, BlockOutline } from './feature-moments.js';
 
@@ -24,7 +24,9 @@ export async function loadTrainingSet(
   labelRule: InstanceRules['labels'],
 ): Promise<TrainingSet> {
   const { session } = df;
-  const blocks = await instancesOf(df, columns).mapPartitions(toBlock, undefined).cache();
+  const blocks = await instancesOf(df, columns)
+    .mapPartitions(toBlock, { inArena: canRegroupInArena(session) })
+    .cache();
   const held: Disposable[] = [blocks];
   const dispose = (): void => held.forEach((each) => each[Symbol.dispose]());
   const inspect = (features: InstanceRules['features']): Promise<InstanceSummary> =>
