@@ -29,26 +29,39 @@ function sweeping(name, learner, file) {
   };
 }
 
-const figure = (name, valueOf, bounds) => ({
-  name,
-  value: ({ kindling }) => valueOf(kindling.details.points),
-  ...bounds,
-});
-const least = (points, key) => Math.min(...points.map((point) => point[key]));
-const usual = (points) => points.findLast((point) => point.varied === 'workers');
+function fitting(learner, file, options) {
+  return async ({ folder, session }) => {
+    const rows = await (await (await session(options)).read.parquet(join(folder, file))).cache();
+    const run = () => learner.fit(rows);
+    return { warm: run, run };
+  };
+}
 
-const TARGETS = [
-  figure('all workers over one', (points) => usual(points).speedUp, { atLeast: 1.8 }),
-  figure(
-    'time at 64 partitions over the best',
-    (points) => points.find((point) => point.partitions === 64).seconds / least(points, 'seconds'),
-    { atMost: 1.1 },
-  ),
-  figure('time at the default partitions over the best', (points) => usual(points).seconds / least(points, 'seconds')),
-];
+const COMPARED = { kindling: undefined, 'kindling-4': 4, 'kindling-16': 16, 'kindling-64': 64 };
 
-export default (settings) =>
-  studyCases('partitions', 'Partitions, workers and depth', settings, (...study) => ({
+const overBest = (name) => (results) =>
+  results[name].median / Math.min(...Object.keys(COMPARED).map((each) => results[each].median));
+
+/** A sweep's settings run one after another, so a machine that drifts bends it. These few take turns, for the targets. */
+function inTurns(learner, file, { quick }) {
+  const counts = Object.entries(COMPARED).map(([name, partitions]) => [name, fitting(learner, file, { partitions })]);
+  return {
+    contenders: { ...Object.fromEntries(counts), 'kindling-1-worker': fitting(learner, file, { workers: 1 }) },
+    runs: 9,
+    onRequest: quick,
+    targets: [
+      { against: 'kindling-1-worker', atLeast: 1.8 },
+      { name: 'time at 64 partitions over the best', value: overBest('kindling-64'), atMost: 1.1 },
+      { name: 'time at the default partitions over the best', value: overBest('kindling') },
+    ],
+  };
+}
+
+export default async (settings) => [
+  ...(await studyCases('partitions', 'Partitions, workers and depth', settings, (...study) => ({
     contenders: { kindling: sweeping(...study) },
-    targets: TARGETS,
-  }));
+  }))),
+  ...(await studyCases('scaling', 'Workers and partitions, in turns', settings, (_, learner, file) =>
+    inTurns(learner, file, settings),
+  )),
+];
