@@ -1,6 +1,7 @@
 // A link turns a tile's margins, in place, into the derivatives of the weighted loss by them, and returns that loss.
 import { expPair, log1pPair } from '../shared/exp-log';
-import { addProduct, addTo, sumLanes } from './tile';
+import { laneSum } from '../shared/spans';
+import { addProduct, addTo } from './tile';
 
 const BINOMIAL = 0;
 const MULTINOMIAL = 1;
@@ -21,7 +22,7 @@ let pending = f64x2.splat(0);
 
 /** The loss that `applyLink` has held back. Call it after the last tile. */
 export function takePendingLoss(): f64 {
-  const loss = sumLanes(log1pPair(pending));
+  const loss = laneSum(log1pPair(pending));
   pending = f64x2.splat(0);
   return loss;
 }
@@ -46,7 +47,7 @@ function binomial(tile: usize, end: usize, labels: usize, weights: usize): f64 {
     else product = addProduct(product, f64x2.mul(weight, small), f64x2.add(one, product));
   }
   pending = product;
-  return sumLanes(loss) + (sumLanes(product) < 1e100 ? 0 : takePendingLoss());
+  return laneSum(loss) + (laneSum(product) < 1e100 ? 0 : takePendingLoss());
 }
 
 /** The loss is ln(sum_k e^m_k) - m_label, and its derivative is softmax(m) less 1 at the label. */
@@ -74,7 +75,7 @@ function multinomial(tile: usize, stride: usize, end: usize, outputs: usize, lab
     addTo(second, -f64x2.extract_lane(weight, 1));
     loss = addProduct(loss, weight, f64x2.add(f64x2.sub(top, own), log1pPair(f64x2.sub(total, one))));
   }
-  return sumLanes(loss);
+  return laneSum(loss);
 }
 
 /** (m - y)^2 / 2 */
@@ -86,7 +87,7 @@ function squared(tile: usize, end: usize, labels: usize, weights: usize): f64 {
     v128.store(tile + at, weighted);
     loss = addProduct(loss, weighted, error);
   }
-  return sumLanes(loss) / 2;
+  return laneSum(loss) / 2;
 }
 
 /** max(0, 1 + s m), where s is 1 for label 0 and -1 for label 1. */
@@ -100,7 +101,7 @@ function hinge(tile: usize, end: usize, labels: usize, weights: usize): f64 {
     v128.store(tile + at, v128.xor(weight, sign));
     loss = addProduct(loss, weight, shortfall);
   }
-  return sumLanes(loss);
+  return laneSum(loss);
 }
 
 /** Applies a link to the tile of `rows` rows from row `first`, whose outputs are `stride` bytes apart. Adds their sums to `sums`. */
@@ -120,7 +121,7 @@ export function applyLink(
   for (let k: usize = 0; k < outputs; k++) {
     let sum = f64x2.splat(0);
     for (let at: usize = 0; at < end; at += 16) sum = f64x2.add(sum, v128.load(tile + k * stride + at));
-    addTo(sums + k * 8, sumLanes(sum));
+    addTo(sums + k * 8, laneSum(sum));
   }
   return loss;
 }

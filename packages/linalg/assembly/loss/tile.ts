@@ -4,10 +4,6 @@
 export const TILE_ROWS: usize = 32;
 export const TILE_BYTES: usize = TILE_ROWS * 8;
 
-@inline export function sumLanes(pair: v128): f64 {
-  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
-}
-
 /** The sum of a's lanes beside the sum of b's. */
 @inline export function sumEach(a: v128, b: v128): v128 {
   return f64x2.add(v128.shuffle<f64>(a, b, 0, 2), v128.shuffle<f64>(a, b, 1, 3));

@@ -11,7 +11,7 @@ export function addScaled(target: usize, source: usize, bytes: usize, factor: f6
 }
 
 /** The sum of a register's two lanes. */
-export function laneSum(pair: v128): f64 {
+@inline export function laneSum(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 

@@ -1,8 +1,5 @@
 // The best score that any cut of one feature's cells could have. The search skips a feature that cannot beat its best.
-
-@inline function sumLanes(pair: v128): f64 {
-  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
-}
+import { laneSum } from '../shared/spans';
 
 /**
  * The most that sum(l^2) / sum(l) + sum(r^2) / sum(r) reaches, over the class counts l and r of a cut's two sides.
@@ -15,7 +12,7 @@ export function giniBound(cells: usize, numBins: u32, cellBytes: usize, sums: us
     v128.store(left + at, zeros);
     counts = f64x2.add(counts, v128.load(sums + at));
   }
-  const total = sumLanes(counts);
+  const total = laneSum(counts);
   let best: f64 = 0;
   for (const end = cells + (numBins - 1) * cellBytes; cells < end; cells += cellBytes) {
     let leftSquares = zeros;
@@ -29,10 +26,10 @@ export function giniBound(cells: usize, numBins: u32, cellBytes: usize, sums: us
       leftSquares = f64x2.add(leftSquares, f64x2.mul(l, l));
       rightSquares = f64x2.add(rightSquares, f64x2.mul(r, r));
     }
-    const count = sumLanes(counts);
+    const count = laneSum(counts);
     if (count == total) break;
     if (count == 0) continue;
-    const score = sumLanes(leftSquares) / count + sumLanes(rightSquares) / (total - count);
+    const score = laneSum(leftSquares) / count + laneSum(rightSquares) / (total - count);
     if (score > best) best = score;
   }
   return best;
