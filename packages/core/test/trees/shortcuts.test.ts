@@ -55,6 +55,15 @@ it('finds the best second-order split', async () => {
   await fc.assert(property, { seed: 1, numRuns: 15 });
 });
 
+it('takes the first of equal features, whether or not that one has a bound', async () => {
+  const rows = makeData(1, 3).map(({ x, y }) => ({ features: Vectors.dense([x[0], y & 1, y & 1, y & 1]), label: y }));
+  const df = await frameOf(rows);
+  for (const categoricalFeatures of [{}, { 1: 2 }, { 2: 2 }]) {
+    const { data } = await learner('DecisionTreeClassifier', { maxDepth: 1, categoricalFeatures }).fit(df);
+    expect(data.trees[0].feature[0]).toBe(1);
+  }
+});
+
 it('draws every subset of features equally often, and leaves out those that cannot be split', () => {
   const [random, nodes] = [new PositionalRandom(1), 10_000];
   const counts = new Map<string, number>();

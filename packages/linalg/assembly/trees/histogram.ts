@@ -153,6 +153,47 @@ export function addColumn(
   else addBins(cells, cellBytes, column, false, rows, end, pairs);
 }
 
+/** Copies four one-byte columns' bins, for the listed rows, next to each other. */
+function gatherFour(table: usize, rows: usize, end: usize, bins: usize): void {
+  const a = load<usize>(table), b = load<usize>(table, 8), c = load<usize>(table, 16), d = load<usize>(table, 24);
+  for (; rows < end; rows += 4, bins += 4) {
+    const row = load<u32>(rows);
+    store<u8>(bins, load<u8>(a + row));
+    store<u8>(bins, load<u8>(b + row), 1);
+    store<u8>(bins, load<u8>(c + row), 2);
+    store<u8>(bins, load<u8>(d + row), 3);
+  }
+}
+
+@inline function addFour(table: usize, cellBytes: usize, bins: usize, end: usize, pairs: usize, shifts: usize, shifted: bool): void {
+  const a = load<usize>(table, 4), b = load<usize>(table, 12), c = load<usize>(table, 20), d = load<usize>(table, 28);
+  for (; bins < end; bins += 4, pairs += 16, shifts += 4) {
+    const pair = v128.load(pairs), shift = shifted ? load<usize>(shifts) : 0;
+    addAt(a + shift + <usize>load<u8>(bins) * cellBytes, pair);
+    addAt(b + shift + <usize>load<u8>(bins, 1) * cellBytes, pair);
+    addAt(c + shift + <usize>load<u8>(bins, 2) * cellBytes, pair);
+    addAt(d + shift + <usize>load<u8>(bins, 3) * cellBytes, pair);
+  }
+}
+
+/**
+ * As `addColumn`, for one-byte columns. `table` has two words for each: its address, and that of its cells. `bins` is
+ * scratch of a word a row. A small node misses the cache at every row, and those misses overlap only in a loop that
+ * does nothing else, so the bins are gathered first.
+ */
+export function addColumns(
+  table: usize, numColumns: u32, cellBytes: usize, rows: usize, count: u32, pairs: usize, shifts: usize, bins: usize,
+): void {
+  for (; numColumns >= 4; numColumns -= 4, table += 32) {
+    gatherFour(table, rows, rows + (count << 2), bins);
+    if (shifts) addFour(table, cellBytes, bins, bins + (count << 2), pairs, shifts, true);
+    else addFour(table, cellBytes, bins, bins + (count << 2), pairs, 0, false);
+  }
+  for (; numColumns > 0; numColumns--, table += 8) {
+    addColumn(load<usize>(table, 4), cellBytes, load<usize>(table), false, rows, count, pairs, shifts);
+  }
+}
+
 /** Adds sparse rows. `extents` holds each row's start and end in `entries`, which are cell numbers. */
 export function addSparseRows(
   histogram: usize,

@@ -24,6 +24,7 @@ export class BlockWork {
   readonly #context: TaskContext;
   readonly #partials: Float64Array;
   readonly #sides: Uint8Array;
+  readonly #columnTable: Uint32Array;
   readonly #tileRows: number;
   // The rest are addresses.
   readonly #starts: number;
@@ -56,6 +57,7 @@ export class BlockWork {
         .subarray(0, room),
     );
     this.#sides = space.empty(Uint8Array, plan.maxBins);
+    this.#columnTable = space.empty(Uint32Array, plan.sparse ? 0 : 2 * layout.narrow.length);
     this.#tileRows = Math.min(TILE_ROWS, Math.max(512, Math.floor(TILE_BYTES / (rowStride || 1))));
     this.#starts = space.put(layout.starts).byteOffset;
     this.#narrow = space.put(layout.narrow).byteOffset;
@@ -65,7 +67,7 @@ export class BlockWork {
     this.#expanded = plan.sparse ? scratch(2 * block.numRows) : 0;
     this.#tilePairs = scratch(16 * this.#tileRows);
     this.#tileShifts = plan.criterion.numClasses > 2 ? scratch(4 * this.#tileRows) : 0;
-    this.#tileBins = scratch(rowStride * this.#tileRows);
+    this.#tileBins = scratch(Math.max(rowStride, 4) * this.#tileRows);
     const paddedBytes = rowStride > 0 ? layout.narrow.length * PADDED_BYTES : 0;
     this.#padded = this.state.pairs.map(() => space.zeros(Uint8Array, paddedBytes).byteOffset);
   }
@@ -191,11 +193,19 @@ export class BlockWork {
     }
     const places = drawn ?? (rowStride > 0 ? layout.wide : undefined);
     const count = (places ?? layout.features).length;
+    const table = this.#columnTable;
+    let numNarrow = 0;
     for (let i = 0, next = 0; i < count; i++) {
       const place = places ? places[i] : i;
       const first = cells + (drawn ? next : layout.starts[place]) * cellBytes;
-      this.kernels.addColumn(first, cellBytes, this.#column(place), isWide(layout, place), rows, size, pairs, shifts);
       next += numBinsAt(layout, place);
+      if (isWide(layout, place)) {
+        this.kernels.addColumn(first, cellBytes, this.#column(place), true, rows, size, pairs, shifts);
+      } else {
+        table[2 * numNarrow] = this.#column(place);
+        table[2 * numNarrow++ + 1] = first;
+      }
     }
+    this.kernels.addColumns(table.byteOffset, numNarrow, cellBytes, rows, size, pairs, shifts, this.#tileBins);
   }
 }

@@ -76,15 +76,16 @@ function searchShare(share: SearchShare, args: GrowerArgs, context: TaskContext)
 
   const bestOf = (node: SearchNode, histogram: Float64Array, places: number[], starts: number[]): Split | undefined => {
     if (!node.searched) return undefined;
-    search.start(node.sums);
     const drawn = node.places;
+    const [wanted, firsts]: number[][] = [[], []];
     for (let i = 0, next = 0; i < places.length; i++) {
       while (drawn && next < drawn.length && drawn[next] < places[i]) next++;
       if (drawn && drawn.at(next) !== places[i]) continue;
       if (plan.sparse) fillZeroBin(plan, places[i], histogram, starts[i], node.sums);
-      search.tryFeature(places[i], histogram, starts[i]);
+      wanted.push(places[i]);
+      firsts.push(starts[i]);
     }
-    return search.best();
+    return search.best(node.sums, histogram, wanted, firsts);
   };
 
   const everyFeature = shareOf(plan, undefined, share);

@@ -12,12 +12,13 @@ const CATEGORY_SMOOTHING = 10;
 const MANY_CATEGORIES = 32;
 const RARE_FACTOR = 10;
 
-/** Finds a node's best split in its histogram: `start`, then `tryFeature` in ascending order, then `best`. */
+/** Finds a node's best split in its histogram. */
 export class SplitSearch {
   readonly #layout: BinLayout;
   readonly #criterion: Criterion;
   readonly #sweep: Sweep;
   readonly #bound: GainBound;
+  readonly #ceilings: Float64Array;
   readonly #order: Int32Array;
   readonly #keys: Float64Array;
   readonly #packed: Float64Array;
@@ -31,35 +32,63 @@ export class SplitSearch {
     this.#criterion = criterion;
     this.#sweep = new Sweep(criterion);
     this.#bound = new GainBound(criterion, space);
+    this.#ceilings = space.empty(Float64Array, layout.features.length);
     this.#order = new Int32Array(maxBins);
     this.#keys = new Float64Array(maxBins);
     this.#packed = new Float64Array(maxBins);
   }
 
-  /** Starts on a node with these sums. */
-  start(sums: readonly number[]): void {
+  /**
+   * The best split of a node with these sums, if any gains anything. The first of equal splits wins.
+   * The cells of the feature at `places[i]` start at `cells[starts[i]]`, in the workspace.
+   */
+  best(sums: readonly number[], cells: Float64Array, places: number[], starts: number[]): Split | undefined {
+    const [sweep, ceilings] = [this.#sweep, this.#ceilings];
     this.#sums = sums;
     this.#empty = this.#criterion.kind === 'newton' && this.#criterion.countAt < 0 ? EMPTY_HESSIAN * sums[1] : 0;
-    this.#sweep.start(sums);
     this.#bound.start(sums);
+    let likeliest = -1;
+    for (let i = 0; i < places.length; i++) {
+      ceilings[i] = this.#ceilingOf(places[i], cells, starts[i]);
+      if (ceilings[i] < Infinity && (likeliest < 0 || ceilings[i] > ceilings[likeliest])) likeliest = i;
+    }
+    this.#restart();
+    if (likeliest >= 0) this.#tryFeature(places[likeliest], cells, starts[likeliest]);
+    // Its gain usually rules out all the rest. If not, those left are tried in order, for the sake of ties.
+    const floor = sweep.gain;
+    if (places.some((_, i) => i !== likeliest && !(ceilings[i] < floor))) {
+      this.#restart();
+      places.forEach((place, i) => {
+        if (!(ceilings[i] < Math.max(floor, sweep.gain))) this.#tryFeature(place, cells, starts[i]);
+      });
+    }
+    const { gain, bestLeft, bestRight } = sweep;
+    return this.#rule && { rule: this.#rule, gain, left: Array.from(bestLeft), right: Array.from(bestRight) };
+  }
+
+  #restart(): void {
+    this.#sweep.start(this.#sums);
     this.#rule = undefined;
   }
 
-  /** Tries the feature at `place`, whose cells start at `cells[first]`, in the workspace. */
-  tryFeature(place: number, cells: Float64Array, first: number): void {
-    const numBins = numBinsAt(this.#layout, place);
-    const last = first + (numBins - 1) * this.#criterion.width;
-    const missing = this.#layout.hasMissing[place] === 1 && countOf(this.#criterion, cells, last) > this.#empty;
-    const numValues = numBins - this.#layout.hasMissing[place];
+  /** Whether some of the node's rows lack the feature. */
+  #isMissing(place: number, cells: Float64Array, first: number): boolean {
+    const last = first + (numBinsAt(this.#layout, place) - 1) * this.#criterion.width;
+    return this.#layout.hasMissing[place] === 1 && countOf(this.#criterion, cells, last) > this.#empty;
+  }
+
+  #ceilingOf(place: number, cells: Float64Array, first: number): number {
+    const layout = this.#layout;
+    if (layout.numCategories[place] > 0 || this.#isMissing(place, cells, first)) return Infinity;
+    return this.#bound.of(cells.byteOffset + 8 * first, numBinsAt(layout, place) - layout.hasMissing[place]);
+  }
+
+  #tryFeature(place: number, cells: Float64Array, first: number): void {
+    const missing = this.#isMissing(place, cells, first);
+    const numValues = numBinsAt(this.#layout, place) - this.#layout.hasMissing[place];
     if (this.#layout.numCategories[place] === 0) this.#tryThresholds(place, cells, first, numValues, missing);
     else if (numValues <= this.#criterion.maxUnordered) this.#trySubsets(place, cells, first, numValues, missing);
     else this.#tryOrdered(place, cells, first, numValues, missing);
-  }
-
-  /** The best split since `start`, if any gains anything. */
-  best(): Split | undefined {
-    const { gain, bestLeft, bestRight } = this.#sweep;
-    return this.#rule && { rule: this.#rule, gain, left: Array.from(bestLeft), right: Array.from(bestRight) };
   }
 
   /** Lists the bins below `end` that hold rows, from `order[count]` on. Gives the new length. */
@@ -75,7 +104,6 @@ export class SplitSearch {
   }
 
   #tryThresholds(place: number, cells: Float64Array, first: number, numValues: number, missing: boolean): void {
-    if (!missing && this.#bound.of(cells.byteOffset + 8 * first, numValues) < this.#sweep.gain) return;
     const order = this.#order;
     const count = this.#listFilled(cells, first, numValues + Number(missing), 0);
     let found = this.#sweep.prefixes(cells, first, order, count, 0);
