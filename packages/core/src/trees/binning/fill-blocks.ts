@@ -53,7 +53,7 @@ function binDense(
   const [values, stride] = [space.put(rows.values).byteOffset, 8 * rows.size];
   const columns = Array.from(layout.features, (_, place) => space.borrow(columnOf(layout, place, target, rows.length)));
   const searches = columns.map((_, place) => binSearchOf(layout, place, space));
-  const tileRows = Math.max(64, Math.floor(TILE_BYTES / stride));
+  const tileRows = Math.max(512, Math.floor(TILE_BYTES / stride));
   for (let first = 0; first < rows.length; first += tileRows) {
     const count = Math.min(tileRows, rows.length - first);
     for (let place = 0; place < columns.length; place++) {
