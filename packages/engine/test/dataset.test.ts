@@ -143,6 +143,11 @@ describe('failures', () => {
     await expect(failing(false)).rejects.toThrow(new TaskError('Task failFrom on partition 7 failed: bad 7'));
   });
 
+  test('the partitions before a failed one still run, though another executor failed long before', async () => {
+    const failing = session.parallelize(upTo(2000)).mapPartitions(tasks.failFrom, { first: 999, typed: true });
+    await expect(failing.collect()).rejects.toThrow('bad 999');
+  });
+
   test('a task whose executor dies runs again', async () => {
     using counter = session.allocate(Int32Array, 1);
     const lost = once(session.scheduler.events, 'executorLost');

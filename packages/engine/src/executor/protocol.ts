@@ -18,8 +18,23 @@ export interface InputTable {
   readonly grouped: boolean;
 }
 
-/** A stage's control words: its state, then for each task the shift that has claimed it, or 0. */
-export const Control = { STATE: 0, FIRST_CLAIM: 1, RUNNING: 0, STOPPED: 1, ABORTED: 2 } as const;
+/**
+ * A stage's control words: 1 once it is aborted, the number of the first task that must not start, and then for each
+ * task the shift that has claimed it, or 0.
+ */
+export const Control = { ABORTED: 0, LIMIT: 1, FIRST_CLAIM: 2 } as const;
+
+/** Lets no more tasks start from `task` on. Those before it still run, so a job's error is always its first partition's. */
+export function stopFrom(control: Int32Array, task: number): void {
+  for (let limit = Atomics.load(control, Control.LIMIT); task < limit;) {
+    limit = Atomics.compareExchange(control, Control.LIMIT, limit, task);
+  }
+}
+
+/** The `turn`-th task that a shift tries to claim. */
+export function taskAt({ firstChoice, numTasks }: Shift, turn: number): number {
+  return (firstChoice + turn) % numTasks;
+}
 
 /** One turn of one executor at a stage. It claims and runs tasks until none is left or its time is up. */
 export interface Shift {
@@ -29,6 +44,8 @@ export interface Shift {
   /** Task 0 computes this partition. */
   readonly firstPartition: number;
   readonly numTasks: number;
+  /** Shifts start far apart, so that each executor takes neighbouring partitions, which may share a page of a file. */
+  readonly firstChoice: number;
   readonly control: Block;
   /** A table whose one entry is the stage's recipe. */
   readonly recipe: Block;

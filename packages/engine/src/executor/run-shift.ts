@@ -7,6 +7,8 @@ import type { DriverLink } from './driver-link.js';
 import {
   Control,
   now,
+  stopFrom,
+  taskAt,
   type InputTable,
   type Recipe,
   type Shift,
@@ -42,7 +44,7 @@ export class Executor {
     this.#memory = new TaskMemory(link);
   }
 
-  /** Claims and runs tasks, in ascending order. */
+  /** Claims and runs tasks. */
   async run(shift: Shift): Promise<ShiftReport> {
     const { control: block, numTasks } = shift;
     const control = this.#link.arena(block.arena).view(Int32Array, block.offset, Control.FIRST_CLAIM + numTasks);
@@ -51,10 +53,11 @@ export class Executor {
     let unreportedBytes = 0;
     this.#memory.shift = shift.id;
     let failure: ShiftReport['failure'];
-    for (let task = 0; task < numTasks && !failure; task++) {
-      if (Atomics.load(control, Control.STATE) !== Control.RUNNING) break;
+    for (let turn = 0; turn < numTasks && !failure; turn++) {
+      const task = taskAt(shift, turn);
       const [claim, partition] = [Control.FIRST_CLAIM + task, shift.firstPartition + task];
-      if (control[claim] !== 0 || Atomics.compareExchange(control, claim, 0, shift.id) !== 0) continue;
+      if (control[claim] !== 0 || task >= Atomics.load(control, Control.LIMIT)) continue;
+      if (Atomics.compareExchange(control, claim, 0, shift.id) !== 0) continue;
       this.#running = '';
       try {
         const stage = this.#stage?.id === shift.stage ? this.#stage : await this.#open(shift);
@@ -67,7 +70,7 @@ export class Executor {
         tasks.push({ partition, result, start, end: now() });
         unreportedBytes += newBytes;
       } catch (error) {
-        Atomics.compareExchange(control, Control.STATE, Control.RUNNING, Control.STOPPED);
+        stopFrom(control, task);
         failure = { partition, error: packError(error, `Task ${this.#running}on partition ${partition}`) };
       } finally {
         this.#memory.endTask();
@@ -100,7 +103,7 @@ export class Executor {
         return stage.broadcasts.get(broadcast) as Value;
       },
       checkAborted: () => {
-        if (Atomics.load(control, Control.STATE) === Control.ABORTED) throw new AbortError();
+        if (Atomics.load(control, Control.ABORTED)) throw new AbortError();
       },
       log: (level, message) => this.#link.tell({ kind: 'log', level, message: String(message) }),
       workspace: (anchor) => this.#memory.workspace(anchor),

@@ -3,7 +3,7 @@
 import type { EventEmitter } from 'node:events';
 import { KindlingError } from '@kindling/linalg';
 import { AbortError, messageOf, TaskError, unpackError } from '../errors.js';
-import { Control, type Shift, type ShiftReport } from '../executor/protocol.js';
+import { Control, stopFrom, taskAt, type Shift, type ShiftReport } from '../executor/protocol.js';
 import type { HeldBlock, MemoryManager } from '../memory/memory-manager.js';
 import { encode } from '../memory/packing.js';
 import { discard, plainBlock, storeMessage, type Stored } from '../memory/store.js';
@@ -52,7 +52,7 @@ export class Stage {
   readonly #host: StageHost;
   readonly #request: StageRequest;
   readonly #pinned: HeldBlock[] = [];
-  readonly #shift: Omit<Shift, 'id' | 'millis'>;
+  readonly #shift: Omit<Shift, 'id' | 'millis' | 'firstChoice'>;
   readonly #control: Int32Array;
   readonly #values: (Stored | undefined)[];
   readonly #deaths = new Map<number, string[]>();
@@ -73,6 +73,7 @@ export class Stage {
       const control = this.#hold(memory.allocate(4 * (Control.FIRST_CLAIM + numTasks), 'result'));
       const arena = memory.arena(control.arena);
       this.#control = arena.view(Int32Array, control.offset, Control.FIRST_CLAIM + numTasks).fill(0);
+      this.#control[Control.LIMIT] = numTasks;
       this.#shift = {
         stage: id,
         numPartitions,
@@ -87,14 +88,16 @@ export class Stage {
       throw error;
     }
     this.results = new Promise((resolve, reject) => (this.#settle = { resolve, reject }));
-    const lanes = Array.from({ length: Math.min(pool.size, numTasks) }, () => this.#runShifts());
+    const length = Math.min(pool.size, numTasks);
+    const lanes = Array.from({ length }, (_, lane) => this.#runShifts(Math.floor((lane * numTasks) / length)));
     this.drained = Promise.all(lanes).then(() => this.#finish());
   }
 
   /** Rejects `results` at once, and tells the running tasks to stop. */
   abort(error: unknown = new AbortError()): void {
     if (!this.#settle) return;
-    Atomics.store(this.#control, Control.STATE, Control.ABORTED);
+    stopFrom(this.#control, 0);
+    Atomics.store(this.#control, Control.ABORTED, 1);
     this.#reject(error);
   }
 
@@ -120,21 +123,21 @@ export class Stage {
   }
 
   #hasUnclaimedTasks(): boolean {
-    const running = Atomics.load(this.#control, Control.STATE) === Control.RUNNING;
-    return running && this.#control.includes(0, Control.FIRST_CLAIM);
+    const end = Control.FIRST_CLAIM + Atomics.load(this.#control, Control.LIMIT);
+    return this.#control.subarray(Control.FIRST_CLAIM, end).includes(0);
   }
 
-  async #runShifts(): Promise<void> {
+  async #runShifts(firstChoice: number): Promise<void> {
     const { pool, memory } = this.#host;
     while (this.#hasUnclaimedTasks()) {
-      const shift = { ...this.#shift, id: pool.nextShiftId(), millis: this.#host.shiftMillis() };
+      const shift = { ...this.#shift, firstChoice, id: pool.nextShiftId(), millis: this.#host.shiftMillis() };
       try {
         let [tasks, executor] = [[] as ShiftReport['tasks'], 0];
         const adopt = (report: ShiftReport, slot: number): void => {
           [tasks, executor] = [report.tasks, slot];
           this.#adopt(report);
         };
-        await pool.run(shift, adopt).catch((error) => this.#recover(shift.id, error));
+        await pool.run(shift, adopt).catch((error) => this.#recover(shift, error));
         // Tasks count as done only once announced, or another shift could end the stage ahead of their events.
         this.#announce(tasks, executor);
         this.#numLeft -= tasks.length;
@@ -167,14 +170,16 @@ export class Stage {
   }
 
   /** Puts the tasks of a dead executor back. Its last claim is the task that it died in. */
-  #recover(shiftId: number, error: unknown): void {
+  #recover(shift: Shift, error: unknown): void {
     if (error instanceof KindlingError) throw error;
     if (!this.#settle) return;
     const { id: stage, name } = this.#request;
     const claims = this.#control.subarray(Control.FIRST_CLAIM);
-    const last = claims.lastIndexOf(shiftId);
-    const partition = last < 0 ? -1 : this.#request.range.start + last;
-    for (let i = 0; i <= last; i++) Atomics.compareExchange(claims, i, shiftId, 0);
+    let partition = -1;
+    for (let turn = 0; turn < shift.numTasks; turn++) {
+      const task = taskAt(shift, turn);
+      if (Atomics.compareExchange(claims, task, shift.id, 0) === shift.id) partition = shift.firstPartition + task;
+    }
     const reason = messageOf(error);
     const reasons = [...(this.#deaths.get(partition) ?? []), reason];
     this.#deaths.set(partition, reasons);
@@ -189,7 +194,7 @@ export class Stage {
 
   /** Keeps the error of the lowest partition, so that a job fails in the same way for any number of workers. */
   #fail(partition: number, error: unknown): void {
-    Atomics.compareExchange(this.#control, Control.STATE, Control.RUNNING, Control.STOPPED);
+    stopFrom(this.#control, Math.max(0, partition - this.#request.range.start));
     if (!this.#failure || partition < this.#failure.partition) this.#failure = { partition, error };
   }
 
