@@ -36,23 +36,25 @@ export function sketchRows(cells: usize, radii: usize, values: usize, rows: usiz
 // The inner products of a group of centres with two groups of rows: for each centre, eight in a line.
 function groupDots(dots: usize, centres: usize, rows: usize, bytes: usize): void {
   let low0 = i32x4.splat(0), low1 = low0, low2 = low0, low3 = low0, high0 = low0, high1 = low0, high2 = low0, high3 = low0;
-  const highRows = rows + bytes;
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const low = v128.load(rows + at);
-    const high = v128.load(highRows + at);
-    let pair = v128.load32_splat(centres + at);
+  const end = rows + bytes;
+  // With the test first, V8 would compute the addresses afresh in every turn.
+  do {
+    const low = v128.load(rows);
+    const high = v128.load(rows + bytes);
+    let pair = v128.load32_splat(centres);
     low0 = i32x4.add(low0, i32x4.dot_i16x8_s(pair, low));
     high0 = i32x4.add(high0, i32x4.dot_i16x8_s(pair, high));
-    pair = v128.load32_splat(centres + at, 4);
+    pair = v128.load32_splat(centres, 4);
     low1 = i32x4.add(low1, i32x4.dot_i16x8_s(pair, low));
     high1 = i32x4.add(high1, i32x4.dot_i16x8_s(pair, high));
-    pair = v128.load32_splat(centres + at, 8);
+    pair = v128.load32_splat(centres, 8);
     low2 = i32x4.add(low2, i32x4.dot_i16x8_s(pair, low));
     high2 = i32x4.add(high2, i32x4.dot_i16x8_s(pair, high));
-    pair = v128.load32_splat(centres + at, 12);
+    pair = v128.load32_splat(centres, 12);
     low3 = i32x4.add(low3, i32x4.dot_i16x8_s(pair, low));
     high3 = i32x4.add(high3, i32x4.dot_i16x8_s(pair, high));
-  }
+    centres += 16;
+  } while ((rows += 16) < end);
   v128.store(dots, low0);
   v128.store(dots, high0, 16);
   v128.store(dots, low1, 32);
