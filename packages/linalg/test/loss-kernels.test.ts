@@ -12,8 +12,11 @@ function plainLink(link: string, margins: number[], label: number): [number, num
   if (link === 'binomial') return [Math.log1p(Math.exp(-sign * m)), [-sign / (1 + Math.exp(sign * m))]];
   if (link === 'squared') return [(m - label) ** 2 / 2, [m - label]];
   if (link === 'hinge') return sign * m < 1 ? [1 - sign * m, [-sign]] : [0, [0]];
-  const total = sum(margins.map(Math.exp));
-  return [Math.log(total) - margins[label], margins.map((each, k) => Math.exp(each) / total - Number(k === label))];
+  const total = sum(margins.map(Math.exp)) + 1;
+  return [
+    Math.log(total) - (margins[label] ?? 0),
+    margins.map((each, k) => Math.exp(each) / total - Number(k === label)),
+  ];
 }
 
 const problems = fc
@@ -21,7 +24,7 @@ const problems = fc
     link: fc.constantFrom('binomial', 'multinomial', 'squared', 'hinge'),
     numRows: fc.oneof(fc.integer({ min: 0, max: 12 }), fc.integer({ min: 0, max: 100 })),
     size: fc.oneof({ arbitrary: fc.integer({ min: 1, max: 60 }), weight: 9 }, fc.integer({ min: 160, max: 170 })),
-    classes: fc.integer({ min: 2, max: 7 }),
+    classes: fc.integer({ min: 2, max: 8 }),
     weighted: fc.boolean(),
     counts: fc.boolean(),
     seed: fc.nat(),
@@ -33,14 +36,14 @@ const problems = fc
       () => random.normal(position++),
       (n: number) => Math.floor(random.uniform(position++) * n),
     ];
-    const outputs = link === 'multinomial' ? classes : 1;
+    const outputs = link === 'multinomial' ? classes - 1 : 1;
     return {
       link,
       size,
       outputs,
       counts,
       rows: range(numRows).map(() => range(size).map(() => below(2) * (counts ? below(4) : normal()))),
-      labels: range(numRows).map(() => (link === 'squared' ? normal() : below(Math.max(outputs, 2)))),
+      labels: range(numRows).map(() => (link === 'squared' ? normal() : below(outputs + 1))),
       weights: weighted ? range(numRows).map(() => below(5) / 2) : undefined,
       coefficients: range(outputs).map(() => range(size).map(normal)),
       intercepts: range(outputs).map(normal),
@@ -128,6 +131,14 @@ describe.each(['dense', 'sparse', 'columns'])('the loss of %s', (layout) => {
       expect(Math.abs(loss / Math.log1p(Math.exp(margin)) - 1)).toBeLessThan(1e-15);
       expect(Math.abs(derivative * (1 + Math.exp(-margin)) - 1)).toBeLessThan(1e-15);
     }
+  });
+
+  it.each([1, 2, 9])('loses no loss where thousands of rows share logarithms, with %i outputs', (outputs) => {
+    const [rows, zeros] = [range(3001).map(() => [1]), range(outputs).map(() => 0)];
+    const data = { size: 1, outputs, counts: false, rows, labels: rows.map(() => 1), weights: undefined };
+    const link = outputs === 1 ? 'binomial' : 'multinomial';
+    const [loss] = kernel({ ...data, link, coefficients: zeros.map(() => [0]), intercepts: zeros });
+    expectClose(loss, 3001 * Math.log(outputs + 1), 1e-12);
   });
 
   it('does not overflow at huge margins', () => {

@@ -94,7 +94,7 @@ function addSlopes(layout: usize, g: usize, derivatives: usize): void {
   multiply(true, layout, g, derivatives);
 }
 
-/** As `denseLoss`, for rows held in `size` columns. `margins` is room for `rows + 1` doubles an output. */
+/** As `denseLoss`, for rows held in `size` columns. `margins` is room for `rows + 1` doubles an output, and one output more. */
 export function columnLoss(
   link: i32, rows: usize, size: usize, outputs: usize, layout: usize, labels: usize, weights: usize,
   coefficients: usize, intercepts: usize, gradient: usize, sums: usize, margins: usize,

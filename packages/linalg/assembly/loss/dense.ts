@@ -69,14 +69,14 @@ function tileGradient(row: usize, steps: usize, gap: usize, width: usize, deriva
 
 /**
  * The loss of a row-major block. Adds its derivatives by the coefficients to `gradient`, and by the intercepts to `sums`.
- * Coefficients and gradient hold `size` values for each output in turn. `tile` has room for two outputs more.
+ * Coefficients and gradient hold `size` values for each output in turn. `tile` has room for three outputs more.
  */
 export function denseLoss(
   link: i32, rows: usize, size: usize, outputs: usize, values: usize, labels: usize, weights: usize,
   coefficients: usize, intercepts: usize, gradient: usize, sums: usize, tile: usize,
 ): f64 {
   const width = size * 8, quarter = rows >> 2, gap = quarter * width;
-  const ownLabels = tile + outputs * TILE_BYTES, ownWeights = weights ? ownLabels + TILE_BYTES : 0;
+  const ownLabels = tile + (outputs + 1) * TILE_BYTES, ownWeights = weights ? ownLabels + TILE_BYTES : 0;
   // Memory stands idle while a tile's gradient is summed, so tiles of long rows are short.
   const tileSteps: usize = width <= 256 ? TILE_ROWS / 4 : width <= 512 ? 4 : outputs > 1 ? 2 : 1;
   const singles = outputs & 1;

@@ -19,6 +19,7 @@ const SQUARED = 2;
 
 /** For each lane, ln(1 + pending) is loss that has not been returned yet. Each thread has its own. */
 let pending = f64x2.splat(0);
+const MAX_PENDING = 1e100;
 
 /** The loss that `applyLink` has held back. Call it after the last tile. */
 export function takePendingLoss(): f64 {
@@ -47,15 +48,19 @@ function binomial(tile: usize, end: usize, labels: usize, weights: usize): f64 {
     else product = addProduct(product, f64x2.mul(weight, small), f64x2.add(one, product));
   }
   pending = product;
-  return laneSum(loss) + (laneSum(product) < 1e100 ? 0 : takePendingLoss());
+  return laneSum(loss) + (laneSum(product) < MAX_PENDING ? 0 : takePendingLoss());
 }
 
-/** The loss is ln(sum_k e^m_k) - m_label, and its derivative is softmax(m) less 1 at the label. */
+/**
+ * The loss is ln(sum_k e^m_k) - m_label, and its derivative is softmax(m) less 1 at the label. The last class has no
+ * output: its margin is 0, in the tile's next row. Without weights, rows share a logarithm, as above.
+ */
 function multinomial(tile: usize, stride: usize, end: usize, outputs: usize, labels: usize, weights: usize): f64 {
   let loss = f64x2.splat(0);
   const one = f64x2.splat(1);
-  const last = tile + outputs * stride;
+  const last = tile + (outputs + 1) * stride;
   for (let at: usize = 0; at < end; at += 16) {
+    v128.store(last - stride + at, f64x2.splat(0));
     const weight = weightsAt(weights, at, end);
     const label = pairAt(labels, at, end);
     const first = tile + at + <usize>f64x2.extract_lane(label, 0) * stride;
@@ -73,7 +78,11 @@ function multinomial(tile: usize, stride: usize, end: usize, outputs: usize, lab
     for (let cell = tile + at; cell < last; cell += stride) v128.store(cell, f64x2.mul(v128.load(cell), scale));
     addTo(first, -f64x2.extract_lane(weight, 0));
     addTo(second, -f64x2.extract_lane(weight, 1));
-    loss = addProduct(loss, weight, f64x2.add(f64x2.sub(top, own), log1pPair(f64x2.sub(total, one))));
+    const excess = f64x2.sub(total, one);
+    loss = addProduct(loss, weight, f64x2.sub(top, own));
+    if (weights) loss = addProduct(loss, weight, log1pPair(excess));
+    else pending = addProduct(pending, f64x2.mul(weight, excess), f64x2.add(one, pending));
+    if (laneSum(pending) > MAX_PENDING) loss = f64x2.add(loss, f64x2(takePendingLoss(), 0));
   }
   return laneSum(loss);
 }

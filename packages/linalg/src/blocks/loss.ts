@@ -7,10 +7,10 @@ import { pointerTo, sparseArguments, type RowBlock } from './row-block.js';
 const LINKS = { binomial: 0, multinomial: 1, squared: 2, hinge: 3 } as const;
 const TILE_ROWS = 32;
 
-/** What turns a row's margins and label into its loss. */
+/** What turns a row's margins and label into its loss. `multinomial` takes the last class's margin to be 0. */
 export type Link = keyof typeof LINKS;
 
-/** Rows to learn from. Class labels must be whole numbers below the number of outputs, or 0 and 1 for one output. */
+/** Rows to learn from. Class labels must be whole numbers from 0 to the number of outputs. */
 export interface LabeledRows {
   readonly rows: RowBlock | ColumnRows;
   readonly labels: Float64Array;
@@ -35,7 +35,7 @@ export function addLoss(
     const kernels = space.kernels(lossKernels);
     const outputs = model.intercepts.length;
     const shape = [LINKS[link], rows.length, model.coefficients.length / outputs, outputs] as const;
-    const margins = space.empty(Float64Array, (rows.type === 'columns' ? rows.length + 1 : TILE_ROWS) * (outputs + 2));
+    const margins = space.empty(Float64Array, (rows.type === 'columns' ? rows.length + 1 : TILE_ROWS) * (outputs + 3));
     const truth = [pointerTo(space, labels), pointerTo(space, weights)] as const;
     const terms = [pointerTo(space, model.coefficients), pointerTo(space, model.intercepts)] as const;
     const rest = [

@@ -35,6 +35,7 @@ interface Partials extends Coverage {
 
 interface PassArgs {
   readonly link: Link;
+  readonly numFeatures: number;
   readonly coefficients: Shared<Float64Array>;
   readonly intercepts: Float64Array;
   readonly partials: Partials | undefined;
@@ -49,7 +50,8 @@ function cleared(space: Workspace, shared: Float64Array, start: number, end: num
 
 const sumLoss = defineAggregator(import.meta.url, 'linear.loss', {
   add(block: Block, { link, intercepts, partials, ...args }: PassArgs, context: TaskContext): LossSum {
-    const [all, outputs] = [context.read(args.coefficients), intercepts.length];
+    const outputs = intercepts.length;
+    const all = context.read(args.coefficients).subarray(0, outputs * args.numFeatures);
     const space = context.workspace(block.pieces?.[0]?.unitRows ?? block.features.values);
     const sums = {
       coefficients: space.zeros(Float64Array, partials ? 0 : all.length),
@@ -92,6 +94,22 @@ const sumPartials = defineTask(
   },
 );
 
+/** Subtracts the last of some rows of `width` from the others, in place, and gives those. */
+function lessLastRow(values: Float64Array, width: number): Float64Array {
+  const last = values.length - width;
+  for (let row = 0; row < last; row += width) for (let j = 0; j < width; j++) values[row + j] -= values[last + j];
+  return values.subarray(0, last);
+}
+
+/** Fills `out` with rows of `width`, and then the row that makes each column add up to 0. */
+function withBalancingRow(out: Float64Array, rows: Float64Array, width: number): Float64Array {
+  const last = rows.length;
+  out.fill(0, last);
+  for (let row = 0; row < last; row += width)
+    for (let j = 0; j < width; j++) out[last + j] -= out[row + j] = rows[row + j];
+  return out;
+}
+
 /** Evaluates one loss on one training set, again and again. */
 export class LossPass implements Disposable {
   /** Write the coefficients here before `run`: a row of every feature for each output. */
@@ -100,20 +118,22 @@ export class LossPass implements Disposable {
   readonly #depth: number;
   readonly #args: Omit<PassArgs, 'intercepts'>;
   readonly #held: Broadcast<unknown>[] = [];
+  #slopes: Float64Array | undefined;
 
   constructor(data: TrainingSet, { link, outputs }: Loss, depth: number) {
     const { session, coverage, numFeatures, layouts } = data;
-    const allocate = (features: number): Shared<Float64Array> => {
-      const shared = session.allocate(Float64Array, features * outputs);
+    const summed = link === 'multinomial' ? outputs - 1 : outputs;
+    const allocate = (length: number): Shared<Float64Array> => {
+      const shared = session.allocate(Float64Array, length);
       this.#held.push(shared);
       return shared;
     };
     try {
       const covered = coverage.starts[coverage.starts.length - 1];
       const partials = layouts.has('columns')
-        ? { ...coverage, values: allocate(covered), total: allocate(numFeatures) }
+        ? { ...coverage, values: allocate(covered * summed), total: allocate(numFeatures * summed) }
         : undefined;
-      this.#args = { link, partials, coefficients: allocate(numFeatures) };
+      this.#args = { link, numFeatures, partials, coefficients: allocate(numFeatures * outputs) };
     } catch (error) {
       this[Symbol.dispose]();
       throw error;
@@ -123,8 +143,26 @@ export class LossPass implements Disposable {
     this.#depth = depth;
   }
 
-  /** The sums for `coefficients` and these intercepts. They are valid until the next run. */
+  /** The sums for `coefficients` and these intercepts, both of which it may change. They are valid until the next run. */
   async run(intercepts: Float64Array): Promise<LossSum> {
+    const { link, numFeatures } = this.#args;
+    if (link !== 'multinomial') return this.#sum(intercepts);
+    // Softmax sees only differences of margins, and its derivatives add up to 0, so one class needs no products.
+    lessLastRow(this.coefficients, numFeatures);
+    const sum = await this.#sum(lessLastRow(intercepts, 1));
+    this.#slopes ??= new Float64Array(this.coefficients.length);
+    return {
+      loss: sum.loss,
+      coefficients: withBalancingRow(this.#slopes, sum.coefficients, numFeatures),
+      intercepts: withBalancingRow(intercepts, sum.intercepts, 1),
+    };
+  }
+
+  [Symbol.dispose](): void {
+    for (const shared of this.#held) shared.unpersist();
+  }
+
+  async #sum(intercepts: Float64Array): Promise<LossSum> {
     const { blocks, numFeatures, session } = this.#data;
     const { partials } = this.#args;
     const sum = await blocks.treeAggregate(sumLoss, { ...this.#args, intercepts }, { depth: this.#depth });
@@ -132,9 +170,5 @@ export class LossPass implements Disposable {
     const ranges = blocks.parallelize(featureRanges(numFeatures, session.workers));
     await ranges.mapPartitions(sumPartials, { ...partials, outputs: intercepts.length }).collect();
     return { ...sum, coefficients: partials.total.value };
-  }
-
-  [Symbol.dispose](): void {
-    for (const shared of this.#held) shared.unpersist();
   }
 }
