@@ -123,6 +123,18 @@ it.each(shapes)('counts the classes of every node of a forest, with $name', asyn
   }
 });
 
+it('finds the best cut of each chosen feature, where nodes scan many features by column', async () => {
+  const { xs, ys, rows } = makeData(4, 11, 1);
+  const params = { ...common, numTrees: 1, bootstrap: false, featureSubsetStrategy: '10' };
+  const [tree] = (await learner('RandomForestRegressor', params).fit(await frameOf(rows.slice(0, 900)))).data.trees;
+  rowsByNode(tree, xs.slice(0, 900)).forEach((members, node) => {
+    const [feature, own] = [tree.feature[node], members.map((row) => ys[row])];
+    if (feature < 0) return;
+    const onlyThatFeature = members.map((row) => xs[row].map((x, slot) => (slot === feature ? x : 0)));
+    expectClose(tree.gain[node], bestGain(onlyThatFeature, own), 1e-9);
+  });
+});
+
 it('draws features for each node of a forest that subtracts histograms', async () => {
   const { xs, ys, rows } = makeData(2, 6, 1);
   const params = { ...common, numTrees: 3, bootstrap: false, featureSubsetStrategy: '1', maxDepth: 6 };

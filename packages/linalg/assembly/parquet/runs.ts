@@ -6,10 +6,25 @@ const LEFT = 4;
 const VALUE = 8;
 const BIT = 12;
 const PACKED: u32 = 0xffffffff;
+/** Four values this wide fit one 64-bit load, at any bit of its first byte. */
+const MAX_QUAD_WIDTH: u32 = 14;
 
 /** Unpacks values into the words from `target` up to `end`, and returns whether all are below `limit`. */
 function unpack(bytes: usize, bit: u32, width: u32, limit: u32, target: usize, end: usize): bool {
   const mask = ((<u32>1) << width) - 1;
+  if (width > 0 && width <= MAX_QUAD_WIDTH) {
+    // Vectors have no shift by lane, so a product lifts each of four values to the top of its lane.
+    const lifts = i32x4(1 << (32 - width), 1 << (32 - 2 * width), 1 << (32 - width), 1 << (32 - 2 * width));
+    let greatest = i32x4.splat(0);
+    for (; target + 16 <= end; target += 16, bit += 4 * width) {
+      const word = load<u64>(bytes + (bit >> 3)) >> (bit & 7);
+      const halves = i64x2(word, word >> (2 * width));
+      const values = i32x4.shr_u(i32x4.mul(i32x4.shuffle(halves, halves, 0, 0, 2, 2), lifts), 32 - width);
+      greatest = i32x4.max_s(greatest, values);
+      v128.store(target, values);
+    }
+    if (v128.any_true(i32x4.ge_u(greatest, i32x4.splat(limit)))) return false;
+  }
   for (; target < end; target += 4, bit += width) {
     const value = <u32>(load<u64>(bytes + (bit >> 3)) >> (bit & 7)) & mask;
     if (value >= limit) return false;
