@@ -1,9 +1,9 @@
 import { basename, resolve } from 'node:path';
 import { ParamError } from '@kindling/linalg';
-import { readData, type ReadFlags } from '../data/read-data.js';
+import type { ReadFlags } from '../data/read-data.js';
 import { assess, formatMetrics } from '../models/assess.js';
-import { loadModel, outlineOf } from '../models/outline.js';
-import { withTypesFor } from '../models/suit-data.js';
+import { columnsMadeBy, loadModel, outlineOf } from '../models/outline.js';
+import { readDataFor } from '../models/suit-data.js';
 import { startReport, type ReportFlags } from '../report/command-report.js';
 import type { CommandContext } from '../run.js';
 import { counted } from '../terminal/format.js';
@@ -16,12 +16,14 @@ export default async function evaluate(
 ): Promise<void> {
   const finishReport = await startReport(options, context);
   const model = await loadModel(modelPath);
-  const { data: read, report } = await readData(path, options, context);
-  const data = await withTypesFor(model, read);
+  const { data: read, report } = await readDataFor(model, path, options, context);
+  // The file may have been scored before, or have a column of its own by such a name.
+  const data = read.drop([...columnsMadeBy(model), 'prediction'].filter((name) => name !== outlineOf(model)?.label));
   if (options.exclude !== undefined && outlineOf(model)?.task !== 'ranking') {
     throw new ParamError('--exclude is for models of implicit feedback alone.');
   }
-  const seen = options.exclude === undefined ? undefined : (await readData(options.exclude, options, context)).data;
+  const seen =
+    options.exclude === undefined ? undefined : (await readDataFor(model, options.exclude, options, context)).data;
   using assessment = await context.progress.phase('evaluate', 'Evaluating', () => assess(model, data, seen));
   const { rows, metrics } = assessment;
   const skipped = (report.numRows ?? rows) - rows;

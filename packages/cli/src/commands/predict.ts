@@ -1,8 +1,8 @@
-import { readData, type ReadFlags } from '../data/read-data.js';
+import type { ReadFlags } from '../data/read-data.js';
 import { checkOutput, writeRows, type OutputFlags } from '../data/write-rows.js';
 import { loadModel } from '../models/outline.js';
 import { withPredictions } from '../models/predictions.js';
-import { withTypesFor } from '../models/suit-data.js';
+import { readDataFor } from '../models/suit-data.js';
 import type { CommandContext } from '../run.js';
 
 /** `kindling predict <model> <data>` */
@@ -14,6 +14,6 @@ export default async function predict(
   await checkOutput(options);
   await context.session();
   const model = await loadModel(modelPath);
-  const { data } = await readData(path, options, context);
-  await writeRows(withPredictions(model, await withTypesFor(model, data)), options, context, { escapeFormulas: true });
+  const { data } = await readDataFor(model, path, options, context);
+  await writeRows(withPredictions(model, data), options, context, { escapeFormulas: true });
 }

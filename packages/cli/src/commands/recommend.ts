@@ -1,9 +1,10 @@
 import { ALSModel, type Id } from '@kindling/core';
 import { col, explode, quote, type Session, type DataFrame } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
-import { readData, type ReadFlags } from '../data/read-data.js';
+import type { ReadFlags } from '../data/read-data.js';
 import { checkOutput, writeRows, type OutputFlags } from '../data/write-rows.js';
 import { columnsNamedBy, flattenStages, loadModel, outputsOf } from '../models/outline.js';
+import { readDataFor } from '../models/suit-data.js';
 import type { CommandContext } from '../run.js';
 
 interface RecommendFlags extends ReadFlags, OutputFlags {
@@ -52,7 +53,8 @@ export default async function recommend(
   const session = await context.session();
   const model = await loadAls(path);
   const { userCol, itemCol } = model.params;
-  const exclude = options.exclude === undefined ? undefined : (await readData(options.exclude, options, context)).data;
+  const exclude =
+    options.exclude === undefined ? undefined : (await readDataFor(model, options.exclude, options, context)).data;
   const lists = options.user
     ? model.recommendForUserSubset(usersOf(model, options.user, session), options.top, { exclude })
     : model.recommendForAllUsers(options.top, { exclude, session });

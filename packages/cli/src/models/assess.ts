@@ -134,12 +134,20 @@ export async function assess(model: Transformer, data: DataFrame, seen?: DataFra
   const labelled = label !== undefined && data.schema.has(label) ? data.filter(hasValue(data, label)) : data;
   let all = model.transform(labelled);
   if (label !== undefined && !all.schema.has(label)) data.schema.field(label, 'the label');
+  if (label !== undefined && !data.schema.has(label)) all = all.filter(hasValue(all, label));
   const outputs = columnsNamedBy(predictor, 'predictionCol', 'probabilityCol', 'rawPredictionCol');
   // ALS has no prediction for a user or an item that it has not seen.
-  if (predictor.hasParam('coldStartStrategy')) all = all.filter(hasValue(all, outputs[0]));
+  const knowsIds = predictor.hasParam('coldStartStrategy');
+  if (knowsIds) all = all.filter(hasValue(all, outputs[0]));
   const scored = await all.select(...outputs.slice(0, 2), labelCol ?? columnsNamedBy(predictor, 'featuresCol')).cache();
   try {
     const rows = await scored.count();
+    if (rows === 0 && knowsIds && (await labelled.count()) > 0) {
+      throw new DataError(
+        'No row to measure the model on has both a user and an item that it was trained on. ' +
+          'Give other rows or, when training, more ratings or a holdout of 0.',
+      );
+    }
     if (rows === 0)
       throw new DataError(
         `There are no rows${label ? ` with a value of ${quote(label)}` : ''} to measure the model on.`,

@@ -2,6 +2,7 @@
 import {
   ClassificationModel,
   PipelineModel,
+  RFormulaModel,
   Stage,
   StringIndexerModel,
   Transformer,
@@ -35,6 +36,13 @@ export function flattenStages(model: Transformer): Transformer[] {
   return model instanceof ValidatorModel ? flattenStages(model.bestModel) : [model];
 }
 
+/** As `flattenStages`, with each formula opened up too. */
+export function innermostStages(model: Transformer): Transformer[] {
+  return flattenStages(model).flatMap((stage) =>
+    stage instanceof RFormulaModel ? flattenStages(stage.data.pipeline) : [stage],
+  );
+}
+
 /** The columns that some params of a stage name. */
 export function columnsNamedBy(stage: Stage, ...params: string[]): string[] {
   return params.flatMap((name) => (stage.params[name] || []) as string | string[]);
@@ -48,6 +56,14 @@ export function inputsOf(stage: Stage): string[] {
 /** The columns that a stage makes of its inputs, in their order. */
 export function outputsOf(stage: Stage): string[] {
   return columnsNamedBy(stage, stage.params.outputCols ? 'outputCols' : 'outputCol');
+}
+
+/** The columns that a model adds, as far as its params tell. */
+export function columnsMadeBy(model: Transformer): string[] {
+  return innermostStages(model).flatMap((stage) => [
+    ...outputsOf(stage),
+    ...columnsNamedBy(stage, 'predictionCol', 'rawPredictionCol', 'probabilityCol'),
+  ]);
 }
 
 function indexingOf(
@@ -68,7 +84,7 @@ export function outlineOf(model: Transformer): Outline | undefined {
   const predictor = stages.findLast((stage) => stage.params.predictionCol);
   if (!predictor) return undefined;
   const [labelCol] = columnsNamedBy(predictor, 'labelCol', 'ratingCol') as (string | undefined)[];
-  const indexing = labelCol === undefined ? undefined : indexingOf(stages, labelCol);
+  const indexing = labelCol === undefined ? undefined : indexingOf(innermostStages(model), labelCol);
   const numClasses = predictor instanceof ClassificationModel ? predictor.numClasses : 0;
   const task = numClasses > 0 ? 'classification' : labelCol === undefined ? 'clustering' : 'regression';
   return {
