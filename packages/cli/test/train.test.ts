@@ -76,6 +76,7 @@ describe.concurrent('a model trained from a file and a label', () => {
   write('maybe.csv', csvOf([{ ...rows[0], left: 'Maybe' }, rows[1]]));
   write('no-plan.csv', 'monthly fee,called\n30,2025-01-06 09:00:00\n');
   write('words.csv', 'plan,monthly fee,called\npro,free,2025-01-06 09:00:00\n');
+  write('named.csv', 'x,prediction\n1,a\n2,b\n');
   write('empty.csv', 'x,y\n');
   write('infinite.csv', 'x,y\n1,0\n2,1\nInfinity,0\n3,1\n');
   it.each([
@@ -87,6 +88,9 @@ describe.concurrent('a model trained from a file and a label', () => {
     ['train logistic customers.csv --label left --set regParm=1', /Did you mean "regParam"/],
     ['train logistic customers.csv --label left --grid regParam=1,-1', /regParam must be at least 0, not -1/],
     ['train logistic customers.csv --label left --holdout 1', /--holdout/],
+    ['train linear customers.csv --label spend --set labelCol=plan', /sets labelCol itself. Use --label/],
+    ['train linear customers.csv --label spend --grid weightCol=spend', /cannot vary weightCol/],
+    ['train logistic named.csv --label prediction', /label cannot be named "prediction"/],
     ['train logistc customers.csv', /Did you mean "logistic"/],
     ['predict model words.csv', /numbers in column "monthly fee", which has "free"/],
     ['predict model no-plan.csv', /needs a column "plan"/],
@@ -111,6 +115,12 @@ describe.concurrent('other labels and algorithms', () => {
     write('signs.txt', '-1 1:1\n+1 2:1\n-1 1:2\n+1 2:2\n');
     await text('train logistic signs.txt --holdout 0 --out signs');
     expect((await json('predict signs signs.txt')).map(({ prediction }) => prediction)).toEqual([-1, 1, -1, 1]);
+  });
+
+  it.each([1, 0.25])('lets bayes tell a rare %d from the usual 0', async (rare) => {
+    const flags = Array.from({ length: 400 }, (_, i) => (i % 20 === 0 ? { x: rare, y: 'yes' } : { x: 0, y: 'no' }));
+    write(`rare-${rare}.csv`, csvOf(flags));
+    expect((await json(`train bayes rare-${rare}.csv --label y`)).metrics.areaUnderROC).toBe(1);
   });
 
   it('keeps the best of a grid', async () => {

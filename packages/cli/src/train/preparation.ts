@@ -1,5 +1,6 @@
 // The stages that turn raw columns into one vector. They are all Spark's own, and are saved with the model.
 import {
+  Bucketizer,
   CountVectorizer,
   IDF,
   Imputer,
@@ -10,6 +11,7 @@ import {
   StringIndexer,
   VectorAssembler,
   type PipelineStage,
+  type Transformer,
 } from '@kindling/core';
 import type { ColumnProfile } from '../data/profile.js';
 import { counted } from '../terminal/format.js';
@@ -41,6 +43,7 @@ export class Preparation {
   readonly #encoding: Encoding;
   readonly #derived: Record<string, string> = {};
   readonly #numbers: string[] = [];
+  readonly #profiles: ColumnProfile[] = [];
   readonly #categories: string[] = [];
   readonly #vectors: string[] = [];
   readonly #textStages: PipelineStage[] = [];
@@ -78,8 +81,25 @@ export class Preparation {
     };
   }
 
-  #addNumber({ name, missing }: ColumnProfile): string {
+  /**
+   * A bin holds its lower edge. So when a column's least value is common, its first bin is empty and that value shares
+   * the second, which hides a rare flag entirely. This moves such an edge just above the value.
+   */
+  refine(fitted: Transformer): Transformer {
+    if (!(fitted instanceof Bucketizer)) return fitted;
+    const splitsArray = fitted.params.splitsArray?.map((splits, i) => {
+      const { min, max, isWhole } = this.#profiles[i];
+      if (splits[1] !== min) return splits;
+      const edge = min + (isWhole ? 0.5 : (Math.min(splits[2], max) - min) * 1e-9);
+      return edge < splits[2] ? splits.with(1, edge) : splits;
+    });
+    return fitted.copy({ splitsArray });
+  }
+
+  #addNumber(profile: ColumnProfile): string {
+    const { name, missing } = profile;
     this.#numbers.push(name);
+    this.#profiles.push(profile);
     const { numbers } = this.#encoding;
     const form = { kept: '', filled: '', scaled: ', standardised', binned: `, in up to ${NUM_BINS} bins` }[numbers];
     const gaps = `; ${counted(missing, 'gap')} ${numbers === 'kept' ? 'left to the trees' : 'filled with the median'}`;

@@ -29,8 +29,12 @@ export function gridOf(estimator: Estimator, { grid = [], folds }: TrainOptions)
   for (const [i, [name, list]] of axes.entries()) {
     if (axes.findIndex(([other]) => other === name) < i)
       throw new ParamError(`--grid names ${name} twice. List its values once, between commas.`);
+    const param = estimator.getParam(name);
+    // Columns are chosen before the search, so a weight would also be a feature, and a label might be one.
+    if (name.endsWith('Col'))
+      throw new ParamError(`--grid cannot vary ${name}, which names a column. Train once for each.`);
     builder.addGrid(
-      estimator.getParam(name),
+      param,
       list.split(',').map((text) => valueFor(estimator, name, text.trim()) as object),
     );
   }

@@ -84,6 +84,23 @@ function checkFlags({ user, item, task }: TrainOptions, tasks: readonly Task[]):
     throw new ParamError(`This algorithm does ${tasks.join(' and ')}, not ${task}. Leave out --task.`);
 }
 
+/** The columns that `train` names itself, and what to do instead of setting each. */
+const OWN_COLUMNS = {
+  labelCol: 'Use --label.',
+  featuresCol: 'Use --features.',
+  predictionCol: 'Write a job file to name it otherwise than "prediction".',
+};
+
+function checkColumns(learner: Estimator, label: string | undefined): void {
+  for (const [name, cure] of Object.entries(OWN_COLUMNS))
+    if (learner.hasParam(name) && learner.isSet(name)) throw new ParamError(`train sets ${name} itself. ${cure}`);
+  if (
+    label !== undefined &&
+    columnsNamedBy(learner, 'predictionCol', 'rawPredictionCol', 'probabilityCol').includes(label)
+  )
+    throw new ParamError(`The label cannot be named ${quote(label)}, as the model's output is. Rename the column.`);
+}
+
 /** The trainer of an algorithm. */
 export function tabular(algorithm: TabularAlgorithm): Trainer {
   const tasks = Object.keys(algorithm.learners) as Task[];
@@ -103,6 +120,7 @@ export function tabular(algorithm: TabularAlgorithm): Trainer {
     const target = supervised ? await chooseTarget(data, label, tasks, options, context) : NO_TARGET;
     if (label !== undefined) uses.set(label, supervised ? target.use : 'left out: clustering takes no label');
     const learner = applySettings(algorithm.learners[target.task]!(), options);
+    checkColumns(learner, supervised ? label : undefined);
     gridOf(learner, options);
     for (const name of columnsNamedBy(learner, 'weightCol', 'validationIndicatorCol')) {
       asked.delete(name);
@@ -134,15 +152,16 @@ export function tabular(algorithm: TabularAlgorithm): Trainer {
         ([name]) => !learner.isSet(name),
       );
       learner.set({ ...Object.fromEntries(defaults), ...target.columns, featuresCol });
-      return new Pipeline({ stages }).fit(training, { signal });
+      const pipeline = await new Pipeline({ stages }).fit(training, { signal });
+      return pipeline.stages.map((stage) => preparation.refine(stage));
     });
 
     const [evaluator] = evaluatorsFor(learner, target.task, target.numClasses);
-    const features = new PipelineModel([...target.before, ...prepared.stages]).transform(training);
+    const features = new PipelineModel([...target.before, ...prepared]).transform(training);
     const fitted = await fitter.fitOnFeatures(withTuning(learner, evaluator, options), features);
     // New rows often have the label's column with nothing in it.
     const lenient = target.before.map((indexer) => indexer.copy({ handleInvalid: 'keep' }));
-    const model = new PipelineModel([...lenient, ...prepared.stages, fitted, ...target.after]);
+    const model = new PipelineModel([...lenient, ...prepared, fitted, ...target.after]);
     const assessment = await progress.phase('evaluate', 'Evaluating', () => assess(model, split.measured));
     return { model, assessment, ...split, columns: file.columns.map((name) => ({ name, use: uses.get(name) ?? '' })) };
   };
