@@ -1,5 +1,6 @@
 // What surrounds every command: its session, progress, Ctrl-C, and the way from an error to an exit status.
 import { stripVTControlCharacters } from 'node:util';
+import { isTypedArray } from 'node:util/types';
 import { KindlingError } from '@kindling/linalg';
 import { AbortError, messageOf, Session, type LogLevel, type SessionOptions } from '@kindling/engine';
 import { paint } from './terminal/colors.js';
@@ -37,9 +38,15 @@ const JOB_FAILURES = ['TASK_FAILED', 'OUT_OF_MEMORY', 'INVALID_SESSION', 'ABORTE
 /** How long a stopped command may take to unwind, in milliseconds. A user's module may never look at the signal. */
 const GRACE_MILLIS = 1000;
 
-/** JSON in which 64-bit integers keep every digit, as text. */
+function plainValue(_key: string, item: unknown): unknown {
+  if (item instanceof Map) return Object.fromEntries(item);
+  if (item instanceof Set || isTypedArray(item)) return [...item];
+  return typeof item === 'bigint' ? String(item) : item;
+}
+
+/** JSON in which 64-bit integers keep every digit, as text, and maps, sets and typed arrays keep their items. */
 export function toJson(value: unknown): string {
-  return JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item), 2);
+  return JSON.stringify(value, plainValue, 2);
 }
 
 function statusOf(error: unknown): number {

@@ -157,6 +157,19 @@ describe.concurrent('modules', () => {
     expect(await json('submit job.ts a --flag')).toEqual({ args: ['a', '--flag'], y: 15, doubled: [2, 4] });
   });
 
+  it('prints the items of maps, sets and typed arrays as JSON', async () => {
+    write('items.mjs', 'export default () => new Map([["set", new Set([1])], ["array", BigInt64Array.of(2n)]]);');
+    expect(await json('submit items.mjs')).toEqual({ set: [1], array: ['2'] });
+  });
+
+  it('says so when a job can never end', async () => {
+    write('stuck.mjs', 'export default () => new Promise(() => {});');
+    expect(await run('submit stuck.mjs')).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/nothing will settle/),
+    });
+  });
+
   it("gives the place in the job's own source of what it throws", async () => {
     write('throws.ts', 'interface A {\n  a: 1;\n}\nexport default () => {\n  throw new Error("no good");\n};');
     const { status, stderr } = await run('submit throws.ts');

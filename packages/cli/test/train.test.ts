@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PipelineModel } from 'kindling-ml';
+import { ALSModel, PipelineModel } from 'kindling-ml';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { hasSharedData, sharedFile, temporaryFolder } from '../../../test/support/index.js';
 import { commandIn, csvOf, customers } from './support.js';
@@ -91,6 +91,7 @@ describe.concurrent('a model trained from a file and a label', () => {
     ['train linear customers.csv --label spend --set labelCol=plan', /sets labelCol itself. Use --label/],
     ['train linear customers.csv --label spend --grid weightCol=spend', /cannot vary weightCol/],
     ['train logistic named.csv --label prediction', /label cannot be named "prediction"/],
+    ['train logistic customers.csv --label left --report ./refused', /--out and --report have the same path/],
     ['train logistc customers.csv', /Did you mean "logistic"/],
     ['predict model words.csv', /numbers in column "monthly fee", which has "free"/],
     ['predict model no-plan.csv', /needs a column "plan"/],
@@ -121,6 +122,24 @@ describe.concurrent('other labels and algorithms', () => {
     const flags = Array.from({ length: 400 }, (_, i) => (i % 20 === 0 ? { x: rare, y: 'yes' } : { x: 0, y: 'no' }));
     write(`rare-${rare}.csv`, csvOf(flags));
     expect((await json(`train bayes rare-${rare}.csv --label y`)).metrics.areaUnderROC).toBe(1);
+  });
+
+  it('lets bayes tell apart the whole numbers on both sides of a common one', async () => {
+    write('signed.csv', csvOf(Array.from({ length: 400 }, (_, i) => ({ x: [1, -1][i % 25] ?? 0, y: i % 25 === 0 }))));
+    expect((await json('train bayes signed.csv --label y --holdout 0')).metrics.areaUnderROC).toBe(1);
+  });
+
+  it('saves a model that cannot be measured, but not over an earlier one', async () => {
+    // Each user has one row, so every held-out user is new.
+    write('strangers.csv', csvOf(Array.from({ length: 20 }, (_, user) => ({ user, item: user % 3, rating: 1 }))));
+    const first = await run('train als strangers.csv --set rank=2 --out strangers');
+    expect([first.status, first.stderr]).toEqual([
+      2,
+      expect.stringMatching(/is saved in strangers\n.*No row to measure/),
+    ]);
+    const second = await run('train als strangers.csv --set rank=3 --out strangers --overwrite');
+    expect([second.status, second.stderr]).toEqual([2, expect.not.stringContaining('is saved')]);
+    expect((await ALSModel.load(join(folder, 'strangers'))).rank).toBe(2);
   });
 
   it('keeps the best of a grid', async () => {

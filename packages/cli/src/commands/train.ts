@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { checkPath, checkSaveTarget } from '@kindling/core';
 import { quote, suggest } from '@kindling/engine';
 import { ParamError } from '@kindling/linalg';
@@ -23,6 +23,8 @@ export default async function train(
   const { progress, signal } = context;
   if (out !== undefined) {
     checkPath('--out', out);
+    if (options.report !== undefined && resolve(options.report) === resolve(out))
+      throw new ParamError('--out and --report have the same path. Give each its own.');
     await checkSaveTarget(out, overwrite);
   }
   const fitter = new Fitter(context, checkpointsOf(options, out, context));

@@ -10,10 +10,16 @@ import { tuningOf } from '../models/tuning.js';
 import { startReport } from '../report/command-report.js';
 import { toJson, type CommandContext } from '../run.js';
 import { checkpointsOf, Fitter } from '../train/fitter.js';
+import { measuring } from '../train/measuring.js';
 import { printSummary } from '../train/summary.js';
 import { holdOut } from '../train/trainer.js';
 import { checkJob, type CheckedJob } from './check-job.js';
 import type { SubmitOptions } from './options.js';
+
+/** The best pipeline alone is saved, so that PipelineModel.load opens every job's model. */
+function modelToSave(fitted: Transformer): Transformer {
+  return fitted instanceof ValidatorModel ? fitted.bestModel : fitted;
+}
 
 async function writeOutputs(
   { outputs }: CheckedJob,
@@ -22,9 +28,7 @@ async function writeOutputs(
   { progress, signal }: CommandContext,
 ): Promise<void> {
   const { overwrite } = outputs;
-  // The best pipeline alone is saved, so that PipelineModel.load opens every job's model.
-  const model = fitted instanceof ValidatorModel ? fitted.bestModel : fitted;
-  const path = outputs.model;
+  const [model, path] = [modelToSave(fitted), outputs.model];
   if (path !== undefined) await progress.phase('save', 'Saving', () => model.save(path, { overwrite, signal }));
   if (outputs.metrics === undefined) return;
   throwIfAborted(signal);
@@ -54,14 +58,11 @@ export async function runJobFile(
   const model = await fitter.fit(job.estimator, training);
   const usual = outlineOf(model) && (evaluators.length === 0 || report !== undefined);
   const seen = rows.testRows > 0 ? training : undefined;
-  using assessment = usual
-    ? await progress.phase('evaluate', 'Evaluating', () => assess(model, measured, seen))
-    : undefined;
+  const measure = <T>(work: () => Promise<T>): Promise<T> =>
+    measuring(modelToSave(model), outputs.model, context, work);
+  using assessment = usual ? await measure(() => assess(model, measured, seen)) : undefined;
   const asked = (): Promise<Metrics> => evaluateAll(evaluators, model.transform(measured));
-  const metrics =
-    evaluators.length > 0
-      ? await progress.phase('evaluate', "Running the job's evaluators", asked)
-      : (assessment?.metrics ?? {});
+  const metrics = evaluators.length > 0 ? await measure(asked) : (assessment?.metrics ?? {});
   const { overwrite, ...paths } = outputs;
   await writeOutputs(job, model, metrics, context);
   if (paths.predictions !== undefined) {

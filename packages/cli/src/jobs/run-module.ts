@@ -1,4 +1,5 @@
 // A job that is a module: its default export is given the session, the arguments and the options for `fit`.
+import { once } from 'node:events';
 import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
@@ -40,6 +41,15 @@ export async function importJob(path: string): Promise<JobFunction> {
   );
 }
 
+/** Node would otherwise exit without a word when a job waits for something that nothing is left to bring about. */
+async function unlessStuck(running: unknown): Promise<unknown> {
+  const done = new AbortController();
+  const stuck = once(process, 'beforeExit', { signal: done.signal }).then(() => {
+    throw new ParamError('The job waits for a promise that nothing will settle. Check what it awaits.');
+  });
+  return Promise.race([running, stuck]).finally(() => done.abort());
+}
+
 /** Runs the module, and prints whatever it returns. */
 export async function runModule(
   path: string,
@@ -57,7 +67,8 @@ export async function runModule(
   signal.addEventListener('abort', () => void session.close());
   let result: unknown;
   try {
-    result = await job(session, args, { signal, onProgress: new Fitter(context, checkpoint).onProgress, checkpoint });
+    const { onProgress } = new Fitter(context, checkpoint);
+    result = await unlessStuck(job(session, args, { signal, onProgress, checkpoint }));
   } catch (error) {
     throw error instanceof KindlingError ? error : new Error(`${path} failed: ${withPlaces(error)}`, { cause: error });
   }

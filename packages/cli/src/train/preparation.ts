@@ -1,6 +1,5 @@
 // The stages that turn raw columns into one vector. They are all Spark's own, and are saved with the model.
 import {
-  Bucketizer,
   CountVectorizer,
   IDF,
   Imputer,
@@ -11,10 +10,10 @@ import {
   StringIndexer,
   VectorAssembler,
   type PipelineStage,
-  type Transformer,
 } from '@kindling/core';
 import type { ColumnProfile } from '../data/profile.js';
 import { counted } from '../terminal/format.js';
+import { NUM_BINS } from './bins.js';
 import { deriveColumns, sqlName } from './derive.js';
 import type { Role } from './roles.js';
 
@@ -27,7 +26,6 @@ export interface Encoding {
   readonly vocabSize: number;
 }
 
-const NUM_BINS = 10;
 const WORD_GAPS = '[^\\p{L}\\p{M}\\p{N}]+';
 const TIME_PARTS = {
   timestamp: { hour: 'hour', weekday: 'dayofweek' },
@@ -40,10 +38,11 @@ const suffixed = (names: readonly string[], suffix: string): string[] => names.m
 
 /** Gathers columns by role, then gives the stages for all of them. */
 export class Preparation {
+  /** The columns that were taken as numbers. */
+  readonly numberProfiles: ColumnProfile[] = [];
   readonly #encoding: Encoding;
   readonly #derived: Record<string, string> = {};
   readonly #numbers: string[] = [];
-  readonly #profiles: ColumnProfile[] = [];
   readonly #categories: string[] = [];
   readonly #vectors: string[] = [];
   readonly #textStages: PipelineStage[] = [];
@@ -81,25 +80,10 @@ export class Preparation {
     };
   }
 
-  /**
-   * A bin holds its lower edge. So when a column's least value is common, its first bin is empty and that value shares
-   * the second, which hides a rare flag entirely. This moves such an edge just above the value.
-   */
-  refine(fitted: Transformer): Transformer {
-    if (!(fitted instanceof Bucketizer)) return fitted;
-    const splitsArray = fitted.params.splitsArray?.map((splits, i) => {
-      const { min, max, isWhole } = this.#profiles[i];
-      if (splits[1] !== min) return splits;
-      const edge = min + (isWhole ? 0.5 : (Math.min(splits[2], max) - min) * 1e-9);
-      return edge < splits[2] ? splits.with(1, edge) : splits;
-    });
-    return fitted.copy({ splitsArray });
-  }
-
   #addNumber(profile: ColumnProfile): string {
     const { name, missing } = profile;
     this.#numbers.push(name);
-    this.#profiles.push(profile);
+    this.numberProfiles.push(profile);
     const { numbers } = this.#encoding;
     const form = { kept: '', filled: '', scaled: ', standardised', binned: `, in up to ${NUM_BINS} bins` }[numbers];
     const gaps = `; ${counted(missing, 'gap')} ${numbers === 'kept' ? 'left to the trees' : 'filled with the median'}`;

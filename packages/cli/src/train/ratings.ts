@@ -4,6 +4,7 @@ import { col, quoteList, type Schema } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
 import { assess, evaluatorsFor, hasValue } from '../models/assess.js';
 import { counted } from '../terminal/format.js';
+import { measuring } from './measuring.js';
 import { applySettings, gridOf, withTuning } from './settings.js';
 import { holdOut, type Trainer, type TrainOptions } from './trainer.js';
 
@@ -31,7 +32,8 @@ function columnsOf(options: TrainOptions, schema: Schema, { params }: ALS): stri
 }
 
 /** Fits ALS, and measures its predicted ratings or, for implicit feedback, its recommendations. */
-export const trainAls: Trainer = async (file, options, { progress }, fitter) => {
+export const trainAls: Trainer = async (file, options, context, fitter) => {
+  const { progress } = context;
   checkFlags(options);
   const als = applySettings(new ALS(options.report === undefined ? {} : { trackLoss: true }), options) as ALS;
   const [userCol, itemCol, ratingCol] = columnsOf(options, file.schema, als);
@@ -62,7 +64,7 @@ export const trainAls: Trainer = async (file, options, { progress }, fitter) => 
   );
   const model = grid ? fitted.copy(new ParamMap([[als.getParam('coldStartStrategy'), coldStartStrategy]])) : fitted;
   const seen = split.testRows > 0 ? training : undefined;
-  const assessment = await progress.phase('evaluate', 'Evaluating', () => assess(model, split.measured, seen));
+  const assessment = await measuring(model, options.out, context, () => assess(model, split.measured, seen));
   const unknown = als.params.implicitPrefs ? 0 : split.testRows - assessment.rows;
   if (unknown > 0)
     progress.note(

@@ -1,5 +1,5 @@
 // Training on a table: choose and prepare the columns, fit, and join it all into one model that takes raw rows.
-import { Pipeline, PipelineModel, type Estimator } from '@kindling/core';
+import { PipelineModel, type Estimator } from '@kindling/core';
 import { col, quote, type DataFrame, type Schema } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
 import { profileColumns } from '../data/profile.js';
@@ -7,6 +7,8 @@ import { assess, evaluatorsFor, hasValue } from '../models/assess.js';
 import { columnsNamedBy, type Task } from '../models/outline.js';
 import type { CommandContext } from '../run.js';
 import { counted } from '../terminal/format.js';
+import { fitWithBins } from './bins.js';
+import { measuring } from './measuring.js';
 import { Preparation, type Encoding } from './preparation.js';
 import { decideRole, type Role } from './roles.js';
 import { applySettings, gridOf, withTuning } from './settings.js';
@@ -152,8 +154,7 @@ export function tabular(algorithm: TabularAlgorithm): Trainer {
         ([name]) => !learner.isSet(name),
       );
       learner.set({ ...Object.fromEntries(defaults), ...target.columns, featuresCol });
-      const pipeline = await new Pipeline({ stages }).fit(training, { signal });
-      return pipeline.stages.map((stage) => preparation.refine(stage));
+      return fitWithBins(stages, preparation.numberProfiles, training, signal);
     });
 
     const [evaluator] = evaluatorsFor(learner, target.task, target.numClasses);
@@ -162,7 +163,7 @@ export function tabular(algorithm: TabularAlgorithm): Trainer {
     // New rows often have the label's column with nothing in it.
     const lenient = target.before.map((indexer) => indexer.copy({ handleInvalid: 'keep' }));
     const model = new PipelineModel([...lenient, ...prepared, fitted, ...target.after]);
-    const assessment = await progress.phase('evaluate', 'Evaluating', () => assess(model, split.measured));
+    const assessment = await measuring(model, options.out, context, () => assess(model, split.measured));
     return { model, assessment, ...split, columns: file.columns.map((name) => ({ name, use: uses.get(name) ?? '' })) };
   };
 }
