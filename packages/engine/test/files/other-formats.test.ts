@@ -1,6 +1,7 @@
 import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { Vectors } from '@kindling/linalg';
 import { describe, expect, test } from 'vitest';
 import { sparkFixture } from '../../../../test/support/spark.js';
 import { load, scratchFiles, writerOf } from './support.js';
@@ -126,6 +127,48 @@ describe('paths', () => {
     expect((await load(folder)).rows).toEqual([
       { n: 1, m: 2, year: 2023, city: 'a/b' },
       { n: 3, m: 4, year: 2024, city: null },
+    ]);
+  });
+
+  test('folder names are unescaped as pandas escapes them', async () => {
+    const folder = folderOf({ 'city=S%C3%A3o%20Paulo/p.csv': 'n,m\n1,2\n', 'city=x%E9%25/p.csv': 'n,m\n3,4\n' });
+    expect((await load(folder)).column('city')).toEqual(['São Paulo', 'x%E9%']);
+  });
+
+  test('Parquet files in name=value folders may lack a column, or hold it in a narrower type', async () => {
+    const folder = path();
+    await writerOf([{ name: 'n', type: 'integer' }], [{ n: 1 }]).parquet(join(folder, 'year=1/p.parquet'));
+    const later = [
+      { name: 'tags', type: { kind: 'array', element: 'string' } },
+      { name: 'n', type: 'double' },
+      { name: 'v', type: 'vector' },
+    ];
+    await writerOf(later, [{ tags: ['a'], n: 2.5, v: [1, 2] }]).parquet(join(folder, 'year=2/p.parquet'));
+    expect((await load(folder)).rows).toEqual([
+      { n: 1, tags: null, v: null, year: 1 },
+      { n: 2.5, tags: ['a'], v: Vectors.dense([1, 2]), year: 2 },
+    ]);
+  });
+
+  test('INT96 timestamps are instants, whatever the other columns and files hold', async () => {
+    // Spark's file of noon on 1 July 2024 in UTC, as a TIMESTAMP `instant` and a TIMESTAMP_NTZ `wall`.
+    const gzipped =
+      'H4sIAAAAAAACA4VSQYvTQBR+jbHmsIdVOmEGciiBxF2MQ9OWdreUgrCHZVFYPHgRWabpVMMmaTeZdnFLQTzoQf/HXrzpv/Doyb9R8Kj4ko2t' +
+      '4qKZwHzvfY/vvfcxxw8e+0QnFM+Xtz96faIRHQBeXR4e3QV49M4BAsjr5Nvq+0q3cpoYxMCSG0hs4/n49fXngoCS2L73hFtVYLc1Ro11tIFE' +
+      'YyYAs8wD0kSQozkZ5AiZ/uFWNhXp6UkWvJCxwGFI1QF6K0wyJRKFs2Ckn4socmoP39+xPMg/U2MW81ywSJU5usHW9QQpMzET98A1LLr1+15/' +
+      'Ribs/IMF5hUmaFduaNDHnqsKqUHeU2eOgQsWUxUNB+bAnfc3G28QtrkmixaQXPlK941GauanChmA+aFiaq6BVy0fgdJJ+pyLqUBreOESn8s0' +
+      'CycJvdnmPm8D3f2rIjuLOIKzmVQ8nZzzWCoxEkrQy8rCVi+n0u7ZmUpngbI9exzKaJTZvacLOxFxTpU+IlfWqjCWmIqnmEpmUSSGEabHIsqk' +
+      'Z/8St3uL5dJbi+TGXKNwkqiL/6o8WwI9Khe4H6f1cuO6z/0Ob9R3hrMwGtXbjWbQ2vMbQavbHDX3O42W9Pf8btcXgRyOZRB0/aEcd/xd5lkA' +
+      '+EOkARzj4/8JUmDtXwEDAAA=';
+    const fromSpark = save(Buffer.from(gzipped, 'base64'), '.parquet.gz');
+    const [instant, wall] = [new Date('2024-07-01T12:00:00Z'), new Date('2024-07-01T16:00:00Z')];
+    const own = path('.parquet');
+    await writerOf([{ name: 'instant', type: 'timestamp' }], [{ instant }]).parquet(own);
+    const rowsIn = async (paths) => (await load(paths, {}, 'America/New_York')).rows;
+    expect(await rowsIn(fromSpark)).toEqual([{ instant, wall }]);
+    expect(await rowsIn([own, fromSpark])).toEqual([
+      { instant, wall: null },
+      { instant, wall },
     ]);
   });
 

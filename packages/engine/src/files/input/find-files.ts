@@ -1,4 +1,5 @@
 // Turns what the user names (files, folders, patterns, standard input) into a list of files.
+import { isUtf8 } from 'node:buffer';
 import { createReadStream, existsSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join, sep } from 'node:path';
@@ -25,8 +26,14 @@ const isAside = (name: string): boolean => /^(\.|_[^=]*$|(readme|licen[cs]e)(\.\
 const padNumbers = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 const inNaturalOrder = (names: readonly string[]): string[] =>
   [...names].sort((a, b) => (padNumbers(a) < padNumbers(b) ? -1 : 1));
-const unescapeName = (text: string): string =>
-  text.replace(/%([0-7][\da-f])/gi, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
+
+/** Spark escapes only ASCII in a folder's name, but pandas and Arrow escape the bytes of other letters too. */
+function unescapeName(text: string): string {
+  return text.replace(/%[0-7][\da-f]|(?:%[89a-f][\da-f])+/gi, (escaped) => {
+    const bytes = Buffer.from(escaped.replaceAll('%', ''), 'hex');
+    return isUtf8(bytes) ? bytes.toString() : escaped;
+  });
+}
 
 async function filesAt(
   path: string,
