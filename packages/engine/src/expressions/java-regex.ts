@@ -5,10 +5,11 @@ import { quote } from '../messages.js';
 
 const SPACES = ' \\t\\n\\v\\f\\r';
 
-/** The members of classes that cover only ASCII in Java. */
+/** The members of classes that cover other characters in Java, most of them only ASCII. */
 const CLASSES: Partial<Record<string, string>> = {
   '\\s': SPACES,
   '\\S': '\\0-\\x08\\x0e-\\x1f!-\\u{10ffff}',
+  '\\v': '\\n-\\r\\x85\\u2028\\u2029',
   '\\p{Space}': SPACES,
   '\\p{Blank}': ' \\t',
   '\\p{Alpha}': 'a-zA-Z',
@@ -20,9 +21,14 @@ const CLASSES: Partial<Record<string, string>> = {
   '\\p{Punct}': '!-\\/:-@\\[-`\\{-~',
 };
 
-const LINE_END = '(?=(?:\\r\\n|[\\n\\r\\x85\\u2028\\u2029])?(?![^]))';
-const ANCHORS: Partial<Record<string, string>> = { '\\A': '(?<![^])', '\\z': '(?![^])', '\\Z': LINE_END };
+// Without `^` and `$`, V8 also finds these between the two halves of an emoji.
+const [TEXT_START, TEXT_END] = ['^(?<![^])', '$(?![^])'];
+/** Java takes CRLF for one line end. */
+const OUTSIDE_CRLF = '(?!(?<=\\r)\\n)';
+const LINE_END = `(?=${OUTSIDE_CRLF}(?:\\r\\n|[\\n\\r\\x85\\u2028\\u2029])?${TEXT_END})`;
+const ANCHORS: Partial<Record<string, string>> = { '\\A': TEXT_START, '\\z': TEXT_END, '\\Z': LINE_END };
 const TOKEN = /\\Q.*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\[pP].|\\.|\{\d+(?:,\d*)?\}|&&|./gsu;
+const NAMED_CLASS = /^\\[dDsSvwWpP]/;
 
 /** Text as a pattern that matches just that text. */
 export function escapePattern(text: string): string {
@@ -41,16 +47,25 @@ function translateEscape(token: string, inClass: boolean): string {
 }
 
 function translate(pattern: string, multiline: boolean): string {
-  let inClass = false;
+  /** The tokens so far of the class that is open, if one is. */
+  let members: string[] | undefined;
   return pattern.replace(TOKEN, (token) => {
-    if (token.length > 1 && token[0] === '\\') return translateEscape(token, inClass);
-    if (inClass) {
+    const isEscape = token.length > 1 && token[0] === '\\';
+    if (members) {
       if (token === '[' || token === '&&') throw new Error('classes within classes are not supported');
-      inClass = token !== ']';
-      return token;
+      // In Java, these stand for themselves: a bracket that comes first, and a hyphen after a class such as `\s`.
+      const isPlain =
+        token === ']' ? ['', '^'].includes(members.join('')) : token === '-' && NAMED_CLASS.test(members.at(-1) ?? '');
+      members.push(token);
+      if (isPlain) return `\\${token}`;
+      if (token === ']') members = undefined;
+      return isEscape ? translateEscape(token, true) : token;
     }
-    inClass = token === '[';
-    if (token === '$' && !multiline) return LINE_END;
+    if (isEscape) return translateEscape(token, false);
+    if (token === '[') members = [];
+    if (token === '$') return multiline ? `$${OUTSIDE_CRLF}` : LINE_END;
+    // No line starts after the last line end.
+    if (token === '^' && multiline) return `^${OUTSIDE_CRLF}(?=[^])`;
     return token === ']' || token === '}' ? `\\${token}` : token;
   });
 }

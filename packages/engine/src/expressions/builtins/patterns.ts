@@ -33,8 +33,12 @@ function likeMatcher(pattern: string): (text: string) => boolean {
   };
 }
 
+/** A match that lists every group of a pattern. */
+const groupsOf = (regex: RegExp): RegExpExecArray =>
+  new RegExp(`${regex.source}|`, regex.flags.replace('g', '')).exec('')!;
+
 function checkGroup(call: ResolvedCall, regex: RegExp, group: number): void {
-  const count = new RegExp(`${regex.source}|`, regex.flags.replace('g', '')).exec('')!.length - 1;
+  const count = groupsOf(regex).length - 1;
   if (group < 0 || group > count) {
     throw new ParamError(
       `${call.name} asks for group ${group}, but ${quote(patternOf(call))} has ${count}. Group 0 is the whole match.`,
@@ -46,13 +50,20 @@ function checkGroup(call: ResolvedCall, regex: RegExp, group: number): void {
 function replacementOf(call: ResolvedCall, regex: RegExp): string {
   const replacement = constantArgument(call, 2) as string;
   return replacement.replace(
-    /\\(.)|\$(\d)|\$\{(\w+)\}|[\\$]/gsu,
+    /\\(.)|\$(\d\d?)|\$\{(\w+)\}|[\\$]/gsu,
     (token, escaped?: string, group?: string, name?: string) => {
       if (escaped) return escaped === '$' ? '$$' : escaped;
-      if (name) return `$<${name}>`;
+      if (name && name in (groupsOf(regex).groups ?? {})) return `$<${name}>`;
+      if (name) {
+        throw new ParamError(
+          `${call.name} asks for the group ${quote(name)}, but ${quote(patternOf(call))} has none of that name. Write a numbered group as $1.`,
+        );
+      }
       if (!group) throw new ParamError(`In the replacement ${quote(replacement)}, put a backslash before ${token}.`);
-      checkGroup(call, regex, Number(group));
-      return group === '0' ? '$&' : token;
+      // As in Java, a second digit belongs to the number only if there is such a group.
+      const digits = Number(group) < groupsOf(regex).length ? group : group[0];
+      checkGroup(call, regex, Number(digits));
+      return (Number(digits) === 0 ? '$&' : `$${digits.padStart(2, '0')}`) + group.slice(digits.length);
     },
   );
 }

@@ -116,6 +116,16 @@ export function dateFormatter(pattern: string): (time: WallTime) => string {
   };
 }
 
+type NumericFields = Partial<Record<string, number>>;
+
+/** The hour of the day, or undefined if its fields are out of range or disagree. `half` is 1 for AM and 2 for PM. */
+function hourOf({ hour: given, clockHour, half }: NumericFields): number | undefined {
+  const hour = given ?? ((clockHour ?? 0) % 12) + (half === 2 ? 12 : 0);
+  const fitsClock = clockHour === undefined || clockHour === (hour % 12 || 12);
+  const fitsHalf = half === undefined || half === (hour < 12 ? 1 : 2);
+  return hour < 24 && fitsClock && fitsHalf ? hour : undefined;
+}
+
 /** Reads text by a pattern, as microseconds, or undefined if it does not match or names no real time. */
 export function dateParser(pattern: string, timeZone: string): (text: string) => bigint | undefined {
   const parts = partsOf(pattern, true);
@@ -128,26 +138,18 @@ export function dateParser(pattern: string, timeZone: string): (text: string) =>
   return (text) => {
     const match = regex.exec(text);
     if (!match) return undefined;
-    const found = {
-      year: 1970,
-      month: 1,
-      day: 1,
-      hour: 0,
-      clockHour: NaN,
-      half: 1,
-      minute: 0,
-      second: 0,
-      micros: 0,
-      zone: timeZone,
-    };
-    fields.forEach(
-      (part, i) => match[i + 1] && ((found as Record<string, unknown>)[part.field!] = part.read!(match[i + 1])),
-    );
-    const { clockHour, minute, second } = found;
-    const hour = Number.isNaN(clockHour) ? found.hour : (clockHour % 12) + 12 * (found.half - 1);
-    const days = daysOf(found.year, found.month, found.day);
-    if (days === undefined || hour > 23 || clockHour > 12 || minute > 59 || second > 59) return undefined;
-    const instant = instantOf(days * DAY_SECONDS + 3600 * hour + 60 * minute + second, found.zone);
-    return instant === undefined ? undefined : instant + BigInt(found.micros);
+    // Fields that disagree are an error, as in Spark: `HH:MM` and `HH:mm a` are common slips that would read other times.
+    const found: Record<string, number | string> = {};
+    for (const [i, part] of fields.entries()) {
+      if (!match[i + 1]) continue;
+      const value = part.read!(match[i + 1]);
+      if ((found[part.field!] ??= value) !== value) return undefined;
+    }
+    const { year = 1970, month = 1, day = 1, minute = 0, second = 0, micros = 0, ...clock } = found as NumericFields;
+    const hour = hourOf(clock);
+    const days = daysOf(year, month, day);
+    if (days === undefined || hour === undefined || minute > 59 || second > 59) return undefined;
+    const instant = instantOf(days * DAY_SECONDS + 3600 * hour + 60 * minute + second, String(found.zone ?? timeZone));
+    return instant === undefined ? undefined : instant + BigInt(micros);
   };
 }

@@ -33,11 +33,14 @@ const ESCAPES: Partial<Record<string, string>> = {
   _: '\\_',
 };
 
+const HEX_ESCAPE = 'u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}';
+
 function stringValue(source: string): string {
   if (/^r/i.test(source)) return source.slice(2, -1);
-  const escape = new RegExp(`\\\\u([0-9a-fA-F]{4})|\\\\(.)|${source[0]}{2}`, 'gs');
-  return source.slice(1, -1).replace(escape, (_, code?: string, char?: string) => {
-    if (code) return String.fromCharCode(parseInt(code, 16));
+  const escape = new RegExp(`\\\\(${HEX_ESCAPE})|\\\\([01][0-7]{2})|\\\\(.)|${source[0]}{2}`, 'gs');
+  return source.slice(1, -1).replace(escape, (_, hex?: string, octal?: string, char?: string) => {
+    if (hex) return String.fromCodePoint(parseInt(hex.slice(1), 16));
+    if (octal) return String.fromCharCode(parseInt(octal, 8));
     return char === undefined ? source[0] : (ESCAPES[char] ?? char);
   });
 }
