@@ -2,7 +2,8 @@
 import { longsToDoubles } from './access.js';
 import { DAY_MILLIS } from './to-values.js';
 
-const QUARTER_HOUR_MILLIS = 900_000;
+/** Ever shorter spans, in search of one in which the clocks do not change. They may do so at any second. */
+const SPANS_MILLIS = [DAY_MILLIS, 900_000, 30_000];
 const MAX_DATE_MILLIS = 8.6e15;
 
 const offsetFinders = new Map<string, (millis: number) => number>();
@@ -24,11 +25,12 @@ export function zoneOffsets(timeZone: string): (millis: number) => number {
     return offset;
   };
   finder = (millis) => {
-    const day = Math.floor(millis / DAY_MILLIS) * DAY_MILLIS;
-    const offset = lookUp(day);
-    return offset === lookUp(day + DAY_MILLIS)
-      ? offset
-      : lookUp(Math.floor(millis / QUARTER_HOUR_MILLIS) * QUARTER_HOUR_MILLIS);
+    for (const span of SPANS_MILLIS) {
+      const start = Math.floor(millis / span) * span;
+      const offset = lookUp(start);
+      if (offset === lookUp(start + span)) return offset;
+    }
+    return lookUp(Math.floor(millis / 1000) * 1000);
   };
   offsetFinders.set(timeZone, finder);
   return finder;
