@@ -72,7 +72,11 @@ const testRows = defineColumnFunction(
     const fn = unpackFunction(shipped);
     return (columns, { numRows }) => {
       const kept = new Uint8Array(numRows);
-      forEachRow(shipped, fn, { numRows, names, columns }, (result, index) => (kept[index] = result ? 1 : 0));
+      forEachRow(shipped, fn, { numRows, names, columns }, (result, index) => {
+        // A promise is truthy, so it would keep every row.
+        if (result instanceof Promise) throw new Error('it returned a promise, but it must return its result directly');
+        kept[index] = result ? 1 : 0;
+      });
       return booleanColumn(kept);
     };
   },

@@ -93,6 +93,10 @@ test('rows are mapped, flattened and filtered', async () => {
   ]);
 });
 
+test('a filter that gives a promise is refused', async () => {
+  await expect(df.filter(() => Promise.resolve(false)).count()).rejects.toThrow('it returned a promise');
+});
+
 test('a failure names the function and its row', async () => {
   const size = (text: string): number => text.length;
   await expect(valuesOf(udf(size, 'int')('text'))).rejects.toThrow(TaskError);
