@@ -41,6 +41,11 @@ export function checkOptionNames(owner: string, options: object, known: readonly
   }
 }
 
+/** The error for an argument that JavaScript would silently drop, and that its caller expects to count. */
+export function extraArgument(owner: string, takes: string, cure: string): ParamError {
+  return new ParamError(`${owner} takes ${takes}, but was given more. ${cure}.`);
+}
+
 /** Refuses anything but a whole number of at least `min`. */
 export function checkWholeNumber(name: string, value: number, min: number): void {
   if (!Number.isSafeInteger(value) || value < min) {

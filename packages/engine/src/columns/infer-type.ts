@@ -44,14 +44,31 @@ export function typeOfValues(values: readonly unknown[], name: string): DataType
     }
     type = common;
   }
-  // Beside bigints, numbers stay whole: that is how collect() returns a column of 64-bit ids.
+  return withLongs(type, values);
+}
+
+/** Beside bigints, numbers stay whole, at any depth: that is how collect() returns 64-bit ids. */
+function withLongs(type: DataType, values: readonly unknown[]): DataType {
+  if (typeof type === 'object') {
+    const present = values.filter((value) => value !== null && value !== undefined);
+    if (type.kind === 'struct') {
+      const rows = present as object[];
+      return structOf(type.fields.map(({ name, type }) => ({ name, type: withLongs(type, cellsOf(rows, name)) })));
+    }
+    // A typed array holds doubles by its own declaration.
+    return present.every(Array.isArray) ? arrayOf(withLongs(type.element, present.flat())) : type;
+  }
   const isLong = (value: unknown): boolean => typeof value !== 'number' || Number.isSafeInteger(value);
   return type === 'double' && values.some((value) => typeof value === 'bigint') && values.every(isLong) ? 'long' : type;
 }
 
 /** The cells of one column. A row without the key has a null there. */
 export function cellsOf(rows: readonly object[], name: string): unknown[] {
-  return rows.map((row) => (Object.hasOwn(row, name) ? (row as Record<string, unknown>)[name] : null));
+  // A class's getters count, but not what every object inherits, such as `constructor`.
+  const ownOnly = name in Object.prototype;
+  return rows.map((row) =>
+    (ownOnly ? Object.hasOwn(row, name) : name in row) ? (row as Record<string, unknown>)[name] : null,
+  );
 }
 
 /** The columns of these rows, in order of first appearance. */

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { ParamError } from '@kindling/linalg';
-import { quote } from '../messages.js';
+import { extraArgument, quote } from '../messages.js';
 import type { ColumnFunction } from '../tasks/task.js';
 import type { DataType, Metadata } from '../types/data-type.js';
 import { parseType, type TypeLike } from '../types/parse-type.js';
@@ -102,11 +102,13 @@ export class Column {
 
   /** Both are true. `other` is not evaluated where this column is false. */
   and(other: ColumnOrLiteral): Column {
+    if (arguments.length > 1) throw extraArgument('and', 'one condition', 'Chain them, as in a.and(b).and(c)');
     return call('and', this, other);
   }
 
   /** Either is true. `other` is not evaluated where this column is true. */
   or(other: ColumnOrLiteral): Column {
+    if (arguments.length > 1) throw extraArgument('or', 'one condition', 'Chain them, as in a.or(b).or(c)');
     return call('or', this, other);
   }
 

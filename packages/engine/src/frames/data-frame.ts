@@ -11,7 +11,7 @@ import type { Expression } from '../expressions/expression.js';
 import { expr } from '../expressions/parser/parse-expression.js';
 import { resolveExpression, type Resolved } from '../expressions/resolve.js';
 import { DataFrameWriter } from '../files/data-frame-writer.js';
-import { checkOptionNames, checkWholeNumber, quote } from '../messages.js';
+import { checkOptionNames, checkWholeNumber, extraArgument, quote } from '../messages.js';
 import { totalOf } from '../plan/partitioning.js';
 import type { MapBatchesPlan, Plan } from '../plan/plan.js';
 import type { Cluster } from '../session/cluster.js';
@@ -117,6 +117,8 @@ export class DataFrame {
 
   /** Renames a column. As in Spark, nothing happens if there is no such column. */
   withColumnRenamed(name: string, newName: string): DataFrame {
+    if (typeof name !== 'string' || typeof newName !== 'string')
+      throw new SchemaError(`withColumnRenamed takes two names, not ${quote(name)} and ${quote(newName)}.`);
     return this.toDF(...this.columns.map((each) => (each === name ? newName : each)));
   }
 
@@ -162,6 +164,7 @@ export class DataFrame {
 
   /** The first of each set of equal rows. */
   distinct(): DataFrame {
+    if (arguments.length > 0) throw extraArgument('distinct', 'no arguments', 'For some columns, use dropDuplicates');
     return this.dropDuplicates();
   }
 
@@ -193,11 +196,14 @@ export class DataFrame {
 
   /** These rows and then the other's, with columns matched by position. Equal rows are all kept. */
   union(other: DataFrame): DataFrame {
+    if (arguments.length > 1) throw extraArgument('union', 'one DataFrame', 'Chain them, as in a.union(b).union(c)');
     return union(...this.#paired('union', other));
   }
 
   /** As `union`, with columns matched by name. With `allowMissingColumns`, one that a side lacks is null there. */
   unionByName(other: DataFrame, allowMissingColumns = false): DataFrame {
+    if (typeof allowMissingColumns !== 'boolean')
+      throw new SchemaError(`unionByName takes one DataFrame, then true or false, not ${quote(allowMissingColumns)}.`);
     return unionByName(...this.#paired('unionByName', other), allowMissingColumns);
   }
 

@@ -3,7 +3,7 @@ import { SchemaError } from '../errors.js';
 import { Column } from '../expressions/column.js';
 import type { Expression, ResolvedExpression } from '../expressions/expression.js';
 import { expr } from '../expressions/parser/parse-expression.js';
-import { quote } from '../messages.js';
+import { extraArgument, quote } from '../messages.js';
 import { typeName } from '../types/data-type.js';
 import { rowPredicate } from '../udf/row-functions.js';
 import type { FunctionOptions } from '../udf/shipping.js';
@@ -19,6 +19,8 @@ export function resolveCondition(df: DataFrame, condition: Expression): Resolved
 }
 
 function expressionOf(df: DataFrame, condition: unknown, options: FunctionOptions | undefined): Expression {
+  if (options !== undefined && (condition instanceof Column || typeof condition === 'string'))
+    throw extraArgument('A filter', 'one condition', 'Join conditions with .and(), and put values in a Column');
   if (condition instanceof Column) return condition.expression;
   if (typeof condition === 'string')
     return (df.schema.has(condition) ? new Column({ kind: 'column', name: condition }) : expr(condition)).expression;

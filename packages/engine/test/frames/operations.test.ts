@@ -13,6 +13,35 @@ const numbers = (length: number, within = session): F.DataFrame =>
 const valuesOf = async (df: F.DataFrame, name = df.columns[0]): Promise<F.Value[]> =>
   (await df.collect()).map((row) => row[name]);
 
+test('fromRows keeps 64-bit values inside arrays and structs, and reads getters', async () => {
+  const rows = [1, 2n ** 60n + 1n].map((id) => ({ list: [id], s: { id } }));
+  expect(await session.fromRows(rows).collect()).toEqual(rows);
+  const record = new (class {
+    get age(): number {
+      return 7;
+    }
+  })();
+  expect(await session.fromRows([record], 'age int, toString string').collect()).toEqual([{ age: 7, toString: null }]);
+});
+
+test('arguments that would be silently dropped are refused', () => {
+  const [df, positive] = [numbers(1), col('id').gt(0)];
+  const calls: [object, string, ...unknown[]][] = [
+    [F, 'trim', 'id', '0'],
+    [F, 'floor', 'id', 2],
+    [positive, 'and', positive, positive],
+    [positive, 'or', positive, positive],
+    [df, 'where', positive, positive],
+    [df, 'distinct', 'id'],
+    [df, 'union', df, df],
+    [df, 'unionByName', df, df],
+    [df, 'withColumnRenamed', { id: 'key' }],
+  ];
+  for (const [owner, name, ...args] of calls)
+    expect(() => Reflect.apply(Reflect.get(owner, name), owner, args), name).toThrow(' takes ');
+  expect(df.select(['id'].map(F.floor)).columns).toEqual(['FLOOR(id)']);
+});
+
 describe('columns', () => {
   const df = session.fromRows([
     { a: 1, 'b.c': 'x', s: { p: 1, q: [1, 2] } },

@@ -2,7 +2,9 @@
 import type { Seed } from '@kindling/linalg';
 import { call, type Column, type ColumnOrName } from '../column.js';
 import { seedOrRandom } from '../seed.js';
-import { callOn } from './call-on.js';
+import { callOn, checkNoSecond } from './call-on.js';
+
+const TO_DECIMALS = 'To keep decimals, multiply first and divide afterwards, or use round';
 
 /** The magnitude. */
 export function abs(column: ColumnOrName): Column {
@@ -63,11 +65,13 @@ export function pow(base: ColumnOrName | number, exponent: ColumnOrName | number
 
 /** The nearest whole number at or below, as a long. */
 export function floor(column: ColumnOrName): Column {
+  checkNoSecond('floor', arguments.length, TO_DECIMALS);
   return callOn('floor', [column]);
 }
 
 /** The nearest whole number at or above, as a long. */
 export function ceil(column: ColumnOrName): Column {
+  checkNoSecond('ceil', arguments.length, TO_DECIMALS);
   return callOn('ceil', [column]);
 }
 

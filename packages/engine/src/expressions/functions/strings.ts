@@ -1,6 +1,8 @@
 // Functions of text. Positions and lengths count code points, and patterns are Java's.
 import { lit, type Column, type ColumnOrName } from '../column.js';
-import { callOn } from './call-on.js';
+import { callOn, checkNoSecond } from './call-on.js';
+
+const TRIM_OTHERS = 'To remove other characters than spaces, use regexp_replace';
 
 /** The text in lower case. */
 export function lower(column: ColumnOrName): Column {
@@ -19,16 +21,19 @@ export function length(column: ColumnOrName): Column {
 
 /** Removes spaces from both ends. */
 export function trim(column: ColumnOrName): Column {
+  checkNoSecond('trim', arguments.length, TRIM_OTHERS);
   return callOn('trim', [column]);
 }
 
 /** Removes spaces from the start. */
 export function ltrim(column: ColumnOrName): Column {
+  checkNoSecond('ltrim', arguments.length, TRIM_OTHERS);
   return callOn('ltrim', [column]);
 }
 
 /** Removes spaces from the end. */
 export function rtrim(column: ColumnOrName): Column {
+  checkNoSecond('rtrim', arguments.length, TRIM_OTHERS);
   return callOn('rtrim', [column]);
 }
 
