@@ -48,7 +48,7 @@ export function typeOfValues(values: readonly unknown[], name: string): DataType
 }
 
 /** Beside bigints, numbers stay whole, at any depth: that is how collect() returns 64-bit ids. */
-function withLongs(type: DataType, values: readonly unknown[]): DataType {
+export function withLongs(type: DataType, values: readonly unknown[]): DataType {
   if (typeof type === 'object') {
     const present = values.filter((value) => value !== null && value !== undefined);
     if (type.kind === 'struct') {

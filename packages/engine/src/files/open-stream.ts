@@ -5,8 +5,8 @@ import type { RecordBatch } from 'apache-arrow';
 import { isArrowData, recordBatchSource } from '../arrow/arrow-source.js';
 import type { Batch } from '../columns/column-data.js';
 import { batchFromRows } from '../columns/from-values.js';
-import { fieldsOfRows } from '../columns/infer-type.js';
-import { rowsOf } from '../columns/to-values.js';
+import { cellsOf, fieldsOfRows, isRecord, withLongs } from '../columns/infer-type.js';
+import { rowsOf, valuesOf } from '../columns/to-values.js';
 import { SchemaError, throwIfAborted } from '../errors.js';
 import { quote } from '../messages.js';
 import type { Source } from '../plan/source.js';
@@ -60,10 +60,34 @@ function widened(known: Map<string, DataType>, fields: readonly Field[]): void {
   }
 }
 
+interface Part {
+  readonly fields: readonly Field[];
+  readonly batch: Batch;
+}
+
+/** A column's common type, but with longs where some parts have 64-bit values and the rest have whole numbers. */
+function settled(parts: readonly Part[], name: string, type: DataType): DataType {
+  const pieces = parts.flatMap(({ fields, batch }) => {
+    const at = batch.names.indexOf(name);
+    return at < 0 || fields[at].type === 'void' ? [] : [{ own: fields[at].type, column: batch.columns[at] }];
+  });
+  if (pieces.every(({ own }) => sameType(own, type))) return type;
+  return withLongs(
+    type,
+    pieces.flatMap(({ column }) => valuesOf(column)),
+  );
+}
+
+/** A copy, for streams that fill the same object again for each row. A schema may also name a class's getters. */
+function copyOf(row: object, given: readonly Field[] | undefined): object {
+  if (!given || isRecord(row)) return { ...row };
+  return Object.fromEntries(given.map(({ name }) => [name, cellsOf([row], name)[0]]));
+}
+
 /** Rows are stored as columns as they come. A column that widens or appears late is put right at the end. */
 async function rowSource(rows: AsyncIterable<object>, given: readonly Field[] | undefined): Promise<Source> {
   const types = new Map<string, DataType>();
-  const parts: { fields: readonly Field[]; batch: Batch }[] = [];
+  const parts: Part[] = [];
   const pending: object[] = [];
   const flush = (): Promise<void> => {
     const fields = given ?? fieldsOfRows(pending);
@@ -71,11 +95,10 @@ async function rowSource(rows: AsyncIterable<object>, given: readonly Field[] | 
     parts.push({ fields, batch: batchFromRows(fields, pending.splice(0)) });
     return nextTurn();
   };
-  // The copy is for streams that fill the same object again for each row.
-  for await (const row of rows) if (pending.push({ ...row }) === ROWS_IN_BATCH) await flush();
+  for await (const row of rows) if (pending.push(copyOf(row, given)) === ROWS_IN_BATCH) await flush();
   await flush();
   if (types.size === 0) throw new DataError('The stream has no rows, so its columns are unknown. Give a schema.');
-  const fields = given ?? [...types].map(([name, type]) => ({ name, type }));
+  const fields = given ?? [...types].map(([name, type]) => ({ name, type: settled(parts, name, type) }));
   const batches: Batch[] = [];
   for (const part of parts) {
     const same = sameType(structOf(part.fields), structOf(fields));

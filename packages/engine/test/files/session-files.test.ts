@@ -102,6 +102,18 @@ describe('session.read.stream', () => {
     expect([JSON.parse(output), readdirSync(folder)]).toEqual([[2, 1e5], []]);
   });
 
+  test('keeps a 64-bit value that comes after many small ones, and reads getters', async () => {
+    const ids = [...Array.from({ length: 5000 }, (_, i) => i), 2n ** 60n + 1n];
+    const rows = ids.map((id) => ({ id, list: [id] }));
+    expect(await streamed(rows)).toEqual(rows);
+    const record = new (class {
+      get age() {
+        return 7;
+      }
+    })();
+    expect(await streamed([record], { schema: 'age int' })).toEqual([{ age: 7 }]);
+  });
+
   test('refuses what it cannot read, and closes the stream', async () => {
     const stream = Readable.from([{ x: 1 }, 5, { x: 2 }]);
     await expect(streamed(stream)).rejects.toThrow('Item 1 of a stream of row objects is 5');
