@@ -8,7 +8,7 @@ import type { Field } from '../types/data-type.js';
 /** Plain objects as a source. They are converted at once, so later changes to them are not seen. */
 export function rowsSource(rows: readonly object[], given: readonly Field[] | undefined): Source {
   if (!Array.isArray(rows)) throw new DataError(`fromRows takes a list of objects, not ${quote(rows)}.`);
-  const odd = rows.findIndex((row) => typeof row !== 'object' || row === null || Array.isArray(row));
+  const odd = rows.findIndex((row) => typeof row !== 'object' || row === null || Symbol.iterator in row);
   if (odd >= 0) throw new DataError(`Row ${odd} is ${quote(rows[odd])}. Give each row as an object, such as { x: 1 }.`);
   if (rows.length === 0 && !given) {
     throw new DataError('There are no rows, so the columns are unknown. Pass at least one row, or a schema.');

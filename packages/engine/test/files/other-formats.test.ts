@@ -150,6 +150,27 @@ describe('paths', () => {
     ]);
   });
 
+  test('the names of struct fields that only some Parquet files have stay names', async () => {
+    const [folder, name] = [path(), `a" INT); SELECT 'x`];
+    const type = { kind: 'struct', fields: [{ name, type: 'integer' }] };
+    await writerOf([{ name: 'n', type: 'integer' }], [{ n: 1 }]).parquet(join(folder, 'year=1/p.parquet'));
+    await writerOf([{ name: 's', type }], [{ s: { [name]: 2 } }]).parquet(join(folder, 'year=2/p.parquet'));
+    expect((await load(folder)).column('s')).toEqual([null, { [name]: 2 }]);
+  });
+
+  test('Parquet files are refused if their whole numbers would be rounded to floats', async () => {
+    const paths = [path('.parquet'), path('.parquet')];
+    await writerOf([{ name: 'n', type: 'long' }], [{ n: 2 ** 24 + 1 }]).parquet(paths[0]);
+    await writerOf([{ name: 'n', type: 'float' }], [{ n: 0.5 }]).parquet(paths[1]);
+    await expect(load(paths)).rejects.toThrow(/"n" has whole numbers in some of the Parquet files and floats/);
+    expect((await load([paths[1], paths[1]])).column('n')).toEqual([0.5, 0.5]);
+  });
+
+  test('CSV is not written under the name of a format that has no writer', async () => {
+    const writer = writerOf([{ name: 'n', type: 'integer' }], [{ n: 1 }]);
+    await expect(writer.file(path('.xlsx'))).rejects.toThrow(/cannot write \.xlsx files/);
+  });
+
   test('INT96 timestamps are instants, whatever the other columns and files hold', async () => {
     // Spark's file of noon on 1 July 2024 in UTC, as a TIMESTAMP `instant` and a TIMESTAMP_NTZ `wall`.
     const gzipped =

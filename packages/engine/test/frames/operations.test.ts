@@ -24,11 +24,17 @@ test('fromRows keeps 64-bit values inside arrays and structs, and reads getters'
   expect(await session.fromRows([record], 'age int, toString string').collect()).toEqual([{ age: 7, toString: null }]);
 });
 
+test('fromRows refuses a Map as a row, whose keys it would not see', () => {
+  expect(() => session.fromRows([new Map([['age', 7]])], 'age int')).toThrow(/Give each row as an object/);
+});
+
 test('arguments that would be silently dropped are refused', () => {
   const [df, positive] = [numbers(1), col('id').gt(0)];
   const calls: [object, string, ...unknown[]][] = [
     [F, 'trim', 'id', '0'],
     [F, 'floor', 'id', 2],
+    [F, 'sum', 'id', 'id'],
+    [F, 'max', 'id', 'id'],
     [positive, 'and', positive, positive],
     [positive, 'or', positive, positive],
     [df, 'where', positive, positive],

@@ -49,6 +49,19 @@ async function storedTypes(connection: DuckConnection, paths: readonly string[])
   return new Map(rowsOf(batch).map((row) => [row.column_name as string, row.column_type as string]));
 }
 
+/** DuckDB would read such a column as floats, which keep only seven digits of the whole numbers. */
+async function checkNoWholesBesideFloats(connection: DuckConnection, paths: readonly string[]): Promise<void> {
+  const { batch } = await connection.queryAll(
+    `SELECT path_in_schema AS name FROM parquet_metadata(${sqlPaths(paths)}) GROUP BY 1
+     HAVING bool_or(type = 'FLOAT') AND bool_or(type LIKE 'INT%') AND NOT bool_or(type = 'DOUBLE')`,
+  );
+  if (batch.numRows === 0) return;
+  throw new FileError(
+    `Column ${quote(rowsOf(batch)[0].name)} has whole numbers in some of the Parquet files and floats in others. ` +
+      'Read them separately, cast it to double, and union them.',
+  );
+}
+
 /** Opens Parquet files. A column that some of them lack is null there. */
 export async function readParquet(files: readonly InputFile[], options: ReadRequest): Promise<FileTable> {
   const { timeZone, signal, executors } = options;
@@ -67,6 +80,8 @@ export async function readParquet(files: readonly InputFile[], options: ReadRequ
   const { fields, numRows, int96, together } = await DuckConnection.use({ signal, toError }, async (connection) => {
     const found = (await connection.query(`SELECT * FROM ${parquetTable(paths)} LIMIT 0`)).fields;
     checkColumnCount(found.length, files[0].label);
+    if (paths.length > 1 && found.some(({ type }) => /\bfloat\b/.test(typeName(type))))
+      await checkNoWholesBesideFloats(connection, paths);
     return {
       fields: await withFooterMetadata(connection, paths[0], found),
       numRows: await countFrom(connection, `SELECT sum(num_rows) FROM parquet_file_metadata(${sqlPaths(paths)})`),

@@ -86,7 +86,16 @@ async function pour(chunks: Chunks, stream: NodeJS.WritableStream, signal?: Abor
   }
 }
 
+/** Extensions that promise what no writer here makes. */
+const FOREIGN_EXTENSION = /\.(xls[xmb]?|ods|orc|avro|zip|zst|xz|bz2)$/i;
+
 function formatFor(name: string, options: WriteOptions): FileFormat {
+  const foreign = options?.format === undefined ? FOREIGN_EXTENSION.exec(name) : null;
+  if (foreign) {
+    throw new ParamError(
+      `Kindling cannot write ${foreign[0]} files. End the name ${quote(name)} in .csv, .csv.gz, .jsonl, .parquet or .arrow.`,
+    );
+  }
   const format = options?.format ?? formatOfName(name) ?? 'csv';
   checkOptions(`write.${format}`, options, WRITE_RULES[FILE_FORMATS.includes(format) ? format : 'csv']);
   return format;
