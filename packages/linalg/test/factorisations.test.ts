@@ -48,3 +48,19 @@ it.each([
   const rows = range(5).map((i) => [...vectors.subarray(500 * i, 500 * (i + 1))]);
   expectClose(times(rows, transpose(rows)), Matrices.eye(5), 1e-10);
 });
+
+it.each([1e-200, 1e200])('finds the same eigenpairs of a matrix that is scaled by %d', async (scale) => {
+  const matrix = gramianOf(randomRows(80, 60, 2));
+  const { values, vectors } = await symmetricEigen(flat(matrix), 60);
+  const scaled = matrix.map((row) => row.map((value) => value * scale));
+  for (const found of [
+    await symmetricEigen(flat(scaled), 60),
+    await largestEigenpairs((x) => flat([scaled.map((row) => dot(row, [...x]))]), 60, 3),
+  ]) {
+    expectClose(
+      [found.values.slice(0, 3).map((value) => value / scale), found.vectors.subarray(0, 180)],
+      [values.subarray(0, 3), vectors.subarray(0, 180)],
+      1e-8,
+    );
+  }
+});

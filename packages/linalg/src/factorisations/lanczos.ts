@@ -9,7 +9,7 @@ import { DataError } from '../errors.js';
 import { productKernels } from '../generated/product.js';
 import { Scratch } from '../kernels/scratch.js';
 import { PositionalRandom } from '../random.js';
-import { fixSigns, symmetricEigen, type Eigenpairs } from './eigen.js';
+import { fixSigns, symmetricEigen, unitOf, type Eigenpairs } from './eigen.js';
 
 /** Multiplies a symmetric matrix by a vector. */
 export type SymmetricOperator = (vector: Float64Array) => Float64Array | Promise<Float64Array>;
@@ -53,10 +53,11 @@ class KrylovBasis {
     this.#orthonormaliseNext();
   }
 
-  /** Takes in the operator's product with the next vector. */
-  extend(product: Float64Array): void {
+  /** Takes in the operator's product with the next vector, divided by `unit`. */
+  extend(product: Float64Array, unit: number): void {
     const last = this.length++;
-    this.#vectors.set(product, this.length * this.size);
+    const start = this.length * this.size;
+    for (let i = 0; i < this.size; i++) this.#vectors[start + i] = product[i] / unit;
     const { dots, norm } = this.#orthonormaliseNext();
     dots.forEach(
       (dot, i) => (this.#projection[last * this.capacity + i] = this.#projection[i * this.capacity + last] = dot),
@@ -111,8 +112,13 @@ export async function largestEigenpairs(operator: SymmetricOperator, size: numbe
   const capacity = Math.min(size, Math.max(2 * k + 2, k + 24));
   const basis = new KrylovBasis(size, capacity);
   let settled: Float64Array | undefined;
+  // The basis squares each product, so it takes them in a unit that the first one sets.
+  let unit = 0;
   for (let round = 0; round < MAX_RESTARTS; round++) {
-    while (basis.length < capacity) basis.extend(await operator(basis.copy(basis.length, 1)));
+    while (basis.length < capacity) {
+      const product = await operator(basis.copy(basis.length, 1));
+      basis.extend(product, (unit ||= unitOf(product)));
+    }
     const ritz = await basis.ritzPairs();
     const values = ritz.values.slice(0, k);
     const allowed = TOLERANCE * Math.abs(values[0]);
@@ -122,7 +128,7 @@ export async function largestEigenpairs(operator: SymmetricOperator, size: numbe
     const nextIsSmaller = (): boolean => residual(k) <= Math.max(allowed, (values[k - 1] - ritz.values[k]) / 100);
     if (capacity === size || (converged && unchanged && nextIsSmaller())) {
       basis.restart(ritz, k);
-      return { values, vectors: fixSigns(basis.copy(0, k), size) };
+      return { values: values.map((value) => value * unit), vectors: fixSigns(basis.copy(0, k), size) };
     }
     if (converged && !unchanged) {
       settled = values;
