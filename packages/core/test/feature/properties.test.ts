@@ -173,3 +173,8 @@ describe('SQLTransformer', () => {
     await expect(run(statement)).rejects.toThrow(message);
   });
 });
+
+it('VectorSlicer tells how to name slots that have no names', async () => {
+  const slicing = outputs(new ml.VectorSlicer({ ...io, names: ['x'] }), 'vector', [ml.Vectors.dense([1, 2])]);
+  await expect(slicing).rejects.toThrow(/has no slot "x".*VectorSizeHint/);
+});

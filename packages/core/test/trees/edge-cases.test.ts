@@ -174,6 +174,7 @@ it('refuses a saved tree that tests a feature it cannot have', async () => {
 it.each([
   ['DecisionTreeClassifier', { categoricalFeatures: { 0: 2 } }, [0, 1], /has 2 in slot 0 at row 2.*0 to 1/],
   ['DecisionTreeClassifier', { categoricalFeatures: { 1: 2 } }, [0, 1], /"1", which is no slot/],
+  ['DecisionTreeClassifier', { categoricalFeatures: { kind: 2 } }, [0, 1], /slots have no names.*VectorSizeHint/],
   ['DecisionTreeClassifier', { categoricalFeatures: { 0: 70_000 } }, [0, 1], /70000 categories/],
   ['DecisionTreeClassifier', {}, [0, 0.5], /0\.5 at row 2/],
   ['DecisionTreeRegressor', {}, [0, Infinity], /finite label/],

@@ -15,6 +15,7 @@ import { UNARY_PARAMS } from '../../params/shared-params.js';
 import { ACCEPT, addColumn, addFields, paramField } from '../../pipeline/columns.js';
 import { defineStage } from '../../pipeline/registry.js';
 import { Transformer } from '../../pipeline/transformer.js';
+import { UNNAMED_SLOTS } from '../../pipeline/vector-sizes.js';
 
 const PARAMS = {
   ...UNARY_PARAMS,
@@ -91,7 +92,8 @@ export class VectorSlicer extends Transformer<typeof PARAMS> {
     const known = metadata?.slots?.map((slot) => slot.name ?? '') ?? [];
     const named = this.params.names.map((wanted) => {
       if (known.includes(wanted)) return known.indexOf(wanted);
-      throw new SchemaError(`Column ${quote(name)} has no slot ${quote(wanted)}. ${suggest(wanted, known)}`);
+      const cure = known.some(Boolean) ? suggest(wanted, known.filter(Boolean)) : UNNAMED_SLOTS;
+      throw new SchemaError(`Column ${quote(name)} has no slot ${quote(wanted)}. ${cure}`);
     });
     const slots = [...this.params.indices, ...named];
     if (slots.length === 0 || new Set(slots).size < slots.length) {
