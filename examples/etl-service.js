@@ -31,10 +31,12 @@ async function retrainForEver(session, folder, signal) {
   if (existsSync(saved)) current = { model: await PipelineModel.load(saved), files: [] };
   const seen = new Set();
   while (!signal.aborted) {
-    const arrived = (await readdir(folder)).filter((name) => !name.startsWith('.') && !seen.has(name)).toSorted();
+    const present = await readdir(folder);
+    const arrived = present.filter((name) => !name.startsWith('.') && !seen.has(name)).toSorted();
     for (const name of arrived) {
       seen.add(name);
-      const files = [...current.files, name];
+      // A file that has been removed would fail every later fit.
+      const files = [...current.files.filter((file) => present.includes(file)), name];
       try {
         const rows = await session.read.file(
           files.map((file) => join(folder, file)),
@@ -71,7 +73,7 @@ async function answer(request) {
 }
 
 /** Drops a good file, a bad one and another good one, and scores a row after each good one. */
-async function demonstrate(folder, url) {
+async function demonstrate(folder, url, signal) {
   const rowsWhere = (isPositive, count) =>
     Array.from({ length: count }, (_, i) => `${i % 10},${i % 7},${Number(isPositive(i % 10))}\n`).join('');
   const drop = async (name, text) => {
@@ -79,7 +81,7 @@ async function demonstrate(folder, url) {
     await rename(join(folder, '.partial'), join(folder, name));
   };
   const scoreWith = async (name) => {
-    for (;;) {
+    while (!signal.aborted) {
       const reply = await (await fetch(url, { method: 'POST', body: '{ "x1": 9, "x2": 3 }' })).json();
       if (reply.files?.includes(name))
         return console.log(`trained on ${reply.files.join(', ')}: predicts ${reply.prediction}`);
@@ -117,7 +119,7 @@ const session = await Session.create({ logger, memoryLimit: '1g' });
 try {
   await Promise.all([
     retrainForEver(session, folder, stop.signal),
-    given ?? demonstrate(folder, url).finally(() => stop.abort()),
+    given ?? demonstrate(folder, url, stop.signal).finally(() => stop.abort()),
   ]);
 } finally {
   server.close();
