@@ -18,6 +18,7 @@ export const mark = task('mark', (index, cells, context) => {
   space.borrow(context.read(cells).subarray(index, index + 1))[0] = index + 1;
 });
 export const say = task('say', (message, _, context) => context.log('warn', message));
+export const sayWithNoLevel = task('sayWithNoLevel', (message, _, context) => context.log(message));
 
 export const doubleInKernel = task('doubleInKernel', (values, _, context) => {
   const space = context.workspace(values);
@@ -40,6 +41,18 @@ export const crash = task('crash', (item, { on, times, counter }, context) => {
   return item;
 });
 
+/** Fails once, and ends its thread while the error is being packed. */
+export const failUnheard = task('failUnheard', (item, counter, context) => {
+  if (Atomics.add(context.read(counter), 0, 1) > 0) return item;
+  throw Object.defineProperty(new Error(), 'message', { get: () => process.exit(9) });
+});
+
+/** Fails once the counter has reached `count`. */
+export const failAt = task('failAt', (item, { count, counter }, context) => {
+  while (Atomics.load(context.read(counter), 0) < count) context.checkAborted();
+  throw new DataError(`bad ${item}`);
+});
+
 export const spin = task('spin', (_, started, context) => {
   Atomics.store(context.read(started), 0, 1);
   for (;;) context.checkAborted();
@@ -57,6 +70,13 @@ export const sum = defineAggregator(import.meta.url, 'sum', {
   add: (values) => values,
   merge: (left, right) => left.map((value, i) => value + right[i]),
 });
+
+const refuse = () => {
+  throw new RangeError('no');
+};
+const padded = (_, length) => new Uint8Array(length);
+export const throwing = defineAggregator(import.meta.url, 'throwing', { add: padded, merge: refuse });
+export const promising = defineAggregator(import.meta.url, 'promising', { add: padded, merge: async () => refuse() });
 
 export const brackets = defineAggregator(import.meta.url, 'brackets', {
   add: (name, padding) => ({ name, padding: new Uint8Array(padding) }),

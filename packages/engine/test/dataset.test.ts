@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { AbortError, Session, SessionError, TaskError } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
-import { afterAll, afterEach, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
 import * as tasks from './dataset.tasks.js';
 
 const upTo = (length) => Array.from({ length }, (_, i) => i);
@@ -166,6 +168,75 @@ describe('failures', () => {
     await expect(doomed).rejects.toThrow(/crash on partition 1 lost its executor 4 times.*code: 9/);
     expect(counter.value[0]).toBe(4);
     expect(await healthy).toEqual(upTo(50));
+  });
+
+  test('a task runs again if its executor dies between its failure and the report', async () => {
+    using counter = session.allocate(Int32Array, 1);
+    expect(await session.parallelize(upTo(9)).mapPartitions(tasks.failUnheard, counter).collect()).toEqual(upTo(9));
+  });
+
+  test('an earlier partition’s error comes before the loss of a later one’s executors', async () => {
+    using counter = session.allocate(Int32Array, 1);
+    const failing = session
+      .parallelize([0, 1])
+      .mapPartitions(tasks.crash, { on: 1, times: 99, counter })
+      .mapPartitions(tasks.failAt, { count: 4, counter });
+    await expect(failing.collect()).rejects.toThrow('bad 0');
+  });
+
+  test('another session’s broadcast is refused', async () => {
+    await using other = await Session.create({ workers: 1 });
+    const foreign = other.broadcast({ values: Float64Array.of(1) });
+    const reading = session.parallelize([0]).mapPartitions(tasks.lookUp, foreign).collect();
+    await expect(reading).rejects.toThrow(/broadcast belongs to another session/);
+  });
+
+  test('a signal that is joined to another outlives a garbage collection, so that a timeout still fires', async () => {
+    setFlagsFromString('--expose-gc');
+    const timeout = new WeakRef(AbortSignal.timeout(3_600_000));
+    const bound = session.parallelize([1]).withSignal(new AbortController().signal).withSignal(timeout.deref());
+    await setTimeout(0);
+    runInNewContext('gc')();
+    expect(timeout.deref()).toBeDefined();
+    expect(await bound.collect()).toEqual([1]);
+  });
+
+  test('a controller in place of its signal is refused before any task starts', async () => {
+    const signal = new AbortController();
+    const items = session.parallelize([1]).mapPartitions(tasks.identity);
+    await expect(items.collect({ signal })).rejects.toThrow(ParamError);
+    expect(() => session.fromRows([{ x: 1 }]).withSignal(signal)).toThrow(/must be an AbortSignal/);
+  });
+
+  test('many jobs share a signal without a warning', async () => {
+    using warn = vi.spyOn(process, 'emitWarning');
+    const { signal } = new AbortController();
+    await Promise.all(upTo(20).map((i) => session.parallelize([i]).mapPartitions(tasks.identity).collect({ signal })));
+    expect(warn).not.toHaveBeenCalled();
+  });
+
+  test.each([1, 2 ** 20])('a merge that throws or is async fails alike wherever it runs (%i bytes)', async (length) => {
+    const items = session.parallelize(upTo(4));
+    await expect(items.treeAggregate(tasks.throwing, length)).rejects.toThrow(
+      new TaskError('throwing.merge failed: no'),
+    );
+    await expect(items.treeAggregate(tasks.promising, length)).rejects.toThrow(/promising.merge returned a promise/);
+  });
+
+  test('a line logged with no level fails its task, and not the process', async () => {
+    const saying = session.parallelize(['hello']).mapPartitions(tasks.sayWithNoLevel).collect();
+    await expect(saying).rejects.toThrow(/takes a level first.*not "hello"/);
+  });
+
+  test('zip refuses what is not a dataset', () => {
+    expect(() => session.parallelize([1]).zip(session.fromRows([{ x: 1 }]))).toThrow(/zip takes a dataset/);
+  });
+
+  test('parallelize keeps its items when their list is emptied', async () => {
+    const queue = [1, 2];
+    const items = session.parallelize(queue);
+    queue.length = 0;
+    expect(await items.collect()).toEqual([1, 2]);
   });
 
   test('an abort stops running tasks and leaves the session usable', async () => {

@@ -78,3 +78,17 @@ test('a spill folder that cannot be written gives a clear error', async () => {
   const caching = session.parallelize(starts).mapPartitions(tasks.ramp, LENGTH).cache();
   await expect(caching).rejects.toThrow(/Could not spill to .*none.*tempFolder/);
 });
+
+test('the scratch that an idle executor keeps does not shut out later jobs', async () => {
+  await using session = await Session.create({ workers: 1, memoryLimit: '4m' });
+  using ramps = await session
+    .parallelize([0, 1])
+    .mapPartitions(tasks.ramp, 5 * LENGTH)
+    .cache();
+  await ramps.mapPartitions(tasks.firstOf).collect();
+  expect(session.memory.used).toBeGreaterThan(session.memory.limit);
+  expect(session.broadcast(new Uint8Array(3 * MIB)).value).toHaveLength(3 * MIB);
+  expect(() => session.broadcast(new Uint8Array(2 * MIB))).toThrow(MemoryError);
+  await session.close();
+  expect(session.memory).toMatchObject({ used: 0, spilled: 0 });
+});

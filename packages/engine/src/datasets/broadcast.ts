@@ -1,6 +1,7 @@
 import { ParamError, TYPED_ARRAY_TYPES, type TypedArray, type TypedArrayType } from '@kindling/linalg';
 import { SessionError } from '../errors.js';
-import { describe, encode, type Packed } from '../memory/packing.js';
+import type { PackedBroadcast } from '../executor/protocol.js';
+import { describe, encode } from '../memory/packing.js';
 import { discard, load, plainBlock, store, type Stored } from '../memory/store.js';
 import { checkWholeNumber } from '../messages.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
@@ -9,14 +10,14 @@ import type { Shared } from '../tasks/task.js';
 /** A value in shared memory. Put it in a task's arguments and call `context.read`: no copy is made. */
 export class Broadcast<Value> implements Shared<Value>, Disposable {
   /** The one property that crosses threads. @internal */
-  packed: Packed | undefined;
+  packed: PackedBroadcast | undefined;
   readonly #scheduler: Scheduler;
   readonly #stored: Stored;
 
   private constructor(scheduler: Scheduler, stored: Stored) {
     this.#scheduler = scheduler;
     this.#stored = stored;
-    this.packed = { bytes: stored.bytes, blocks: stored.blocks.map(plainBlock) };
+    this.packed = { bytes: stored.bytes, blocks: stored.blocks.map(plainBlock), owner: scheduler.memory.id };
   }
 
   /** @internal */

@@ -52,10 +52,12 @@ export class Dataset<Partition> {
       throw new ParamError(`parallelize takes a list of at least one item, not ${quote(items)}.`);
     }
     const { memory } = scheduler;
+    // The caller may empty or refill its list before an action runs.
+    const listed = [...items];
     const open: Opener = (job) => {
       const values: Stored[] = [];
       try {
-        for (const item of items) values.push(storeMessage(memory, encode(item, 'An item to parallelize')));
+        for (const item of listed) values.push(storeMessage(memory, encode(item, 'An item to parallelize')));
       } catch (error) {
         discard(memory, values);
         throw error;
@@ -73,6 +75,9 @@ export class Dataset<Partition> {
 
   /** Pairs each partition with the same one of `other`. */
   zip<Other>(other: Dataset<Other>): Dataset<[Partition, Other]> {
+    if (!(other instanceof Dataset)) {
+      throw new ParamError(`zip takes a dataset. Await cache(), or call a DataFrame's partitions().`);
+    }
     const open: Opener = async (job) => ({ kind: 'zip', from: [await this.open(job), await other.open(job)] });
     return new Dataset(this.#scheduler, open, eitherSignal(this.#signal, other.#signal));
   }

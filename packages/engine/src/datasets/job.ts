@@ -1,3 +1,6 @@
+import { setMaxListeners } from 'node:events';
+import { ParamError } from '@kindling/linalg';
+import { quote } from '../messages.js';
 import type { PartitionSet } from '../scheduler/partition-set.js';
 import type { Work } from '../scheduler/recipes.js';
 import type { Scheduler } from '../scheduler/scheduler.js';
@@ -11,6 +14,8 @@ export class Job implements Disposable {
 
   constructor(scheduler: Scheduler, signal: AbortSignal | undefined) {
     scheduler.checkOpen();
+    // Any number of jobs may share a signal, and Node 20 warns of a leak at the eleventh.
+    if (signal instanceof AbortSignal) setMaxListeners(0, signal);
     this.scheduler = scheduler;
     this.signal = signal;
   }
@@ -36,7 +41,20 @@ export class Job implements Disposable {
   }
 }
 
+/** `AbortSignal.any` holds its sources weakly, and a timeout that is garbage-collected never fires. */
+const sourcesOf = new WeakMap<AbortSignal, readonly AbortSignal[]>();
+
+function checkSignal(signal: AbortSignal | undefined): void {
+  if (!signal || typeof signal.addEventListener === 'function') return;
+  throw new ParamError(`signal must be an AbortSignal, such as a controller's signal, not ${quote(signal)}.`);
+}
+
 /** A signal that fires when either does. */
 export function eitherSignal(first?: AbortSignal, second?: AbortSignal): AbortSignal | undefined {
-  return first && second && first !== second ? AbortSignal.any([first, second]) : (first ?? second);
+  checkSignal(first);
+  checkSignal(second);
+  if (!first || !second || first === second) return first ?? second;
+  const either = AbortSignal.any([first, second]);
+  sourcesOf.set(either, [first, second]);
+  return either;
 }

@@ -1,3 +1,5 @@
+import { KindlingError } from '@kindling/linalg';
+import { messageOf, TaskError } from '../errors.js';
 import { encode, unpack, describe } from '../memory/packing.js';
 import { load, type Stored } from '../memory/store.js';
 import { PartitionSet } from '../scheduler/partition-set.js';
@@ -11,9 +13,21 @@ const MIN_STAGE_BYTES = 2 * 2 ** 20;
 
 type Merge = Aggregator<unknown, unknown, unknown>['merge'];
 
+/** It runs on the driver as well as in tasks, and must fail in the same way on both. */
 function mergeInOrder(partials: readonly unknown[], merge: Merge): unknown {
   const join = definitionValue(merge);
-  return partials.reduce((left, right) => join(left, right));
+  try {
+    return partials.reduce((left, right) => {
+      const sum = join(left, right);
+      if (!(sum instanceof Promise)) return sum;
+      sum.catch(() => {});
+      throw new TaskError(`${merge.name} returned a promise. Return the sum itself: only add may be async.`);
+    });
+  } catch (cause) {
+    throw cause instanceof KindlingError
+      ? cause
+      : new TaskError(`${merge.name} failed: ${messageOf(cause)}`, { cause });
+  }
 }
 
 const mergeGroup = defineTask(import.meta.url, 'merge', async (partials: unknown[], merge: Merge) => {

@@ -39,6 +39,8 @@ export function taskAt({ firstChoice, numTasks }: Shift, turn: number): number {
 /** One turn of one executor at a stage. It claims and runs tasks until none is left or its time is up. */
 export interface Shift {
   readonly id: number;
+  /** The id of the session's memory. */
+  readonly owner: number;
   readonly stage: number;
   readonly numPartitions: number;
   /** Task 0 computes this partition. */
@@ -52,6 +54,11 @@ export interface Shift {
   /** Whether the results are partitions, whose arrays must all be in blocks. */
   readonly keep: boolean;
   readonly millis: number;
+}
+
+/** Where a broadcast lies, and the id of the memory that holds it. */
+export interface PackedBroadcast extends Packed {
+  readonly owner: number;
 }
 
 /** A finished task. Its result names its blocks by id; times are milliseconds since 1970. */

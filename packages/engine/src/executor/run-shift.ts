@@ -1,6 +1,8 @@
+import { ParamError } from '@kindling/linalg';
 import { AbortError, packError, SessionError } from '../errors.js';
 import { unpack, type Packed } from '../memory/packing.js';
 import { readTable } from '../memory/table.js';
+import { quote, quoteList } from '../messages.js';
 import { definitionValue, loadDefinitions, type Definition } from '../tasks/definition.js';
 import type { Shared, Task, TaskContext } from '../tasks/task.js';
 import type { DriverLink } from './driver-link.js';
@@ -10,6 +12,7 @@ import {
   stopFrom,
   taskAt,
   type InputTable,
+  type PackedBroadcast,
   type Recipe,
   type Shift,
   type ShiftReport,
@@ -19,6 +22,8 @@ import { TaskMemory } from './task-memory.js';
 
 /** A shift hands in its results once they hold this much, so that the driver can spill them. */
 const MAX_UNREPORTED_BYTES = 32 * 2 ** 20;
+
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error'];
 
 /** What an executor has unpacked for a stage. Tasks may key caches of their own on these objects. */
 interface OpenStage {
@@ -62,10 +67,7 @@ export class Executor {
       try {
         const stage = this.#stage?.id === shift.stage ? this.#stage : await this.#open(shift);
         const start = now();
-        const value = await this.#compute(
-          stage.recipe,
-          this.#contextOf(stage, partition, shift.numPartitions, control),
-        );
+        const value = await this.#compute(stage.recipe, this.#contextOf(stage, partition, shift, control));
         const { result, newBytes } = this.#memory.pack(value, shift.keep);
         tasks.push({ partition, result, start, end: now() });
         unreportedBytes += newBytes;
@@ -92,20 +94,31 @@ export class Executor {
     return unpack(bytes, contents);
   }
 
-  #contextOf(stage: OpenStage, partition: number, numPartitions: number, control: Int32Array): TaskContext {
+  #contextOf(stage: OpenStage, partition: number, { numPartitions, owner }: Shift, control: Int32Array): TaskContext {
     return {
       partition,
       numPartitions,
       read: <Value>(broadcast: Shared<Value>): Value => {
-        const { packed } = (broadcast ?? {}) as { packed?: Packed };
+        const { packed } = (broadcast ?? {}) as { packed?: PackedBroadcast };
         if (!packed) throw new SessionError('context.read takes a broadcast that has not been released.');
+        if (packed.owner !== owner) {
+          throw new SessionError('The broadcast belongs to another session. Broadcast its value again in this one.');
+        }
         if (!stage.broadcasts.has(broadcast)) stage.broadcasts.set(broadcast, this.#unpack(packed));
         return stage.broadcasts.get(broadcast) as Value;
       },
       checkAborted: () => {
         if (Atomics.load(control, Control.ABORTED)) throw new AbortError();
       },
-      log: (level, message) => this.#link.tell({ kind: 'log', level, message: String(message) }),
+      log: (level, message) => {
+        // On the driver, a level that the logger lacks would be an uncaught exception.
+        if (!LOG_LEVELS.includes(level)) {
+          throw new ParamError(
+            `context.log takes a level first, one of ${quoteList(LOG_LEVELS)}, not ${quote(level)}.`,
+          );
+        }
+        this.#link.tell({ kind: 'log', level, message: String(message) });
+      },
       workspace: (anchor) => this.#memory.workspace(anchor),
     };
   }

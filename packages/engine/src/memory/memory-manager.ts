@@ -20,6 +20,7 @@ const MIN_BYTES_TO_COLLECT = 8 * 2 ** 20;
 export interface HeldBlock extends Block {
   arena: number;
   offset: number;
+  readonly purpose: Purpose;
   references: number;
   pins: number;
   spillable: boolean;
@@ -42,14 +43,20 @@ interface Arena {
   readonly space: FreeList;
 }
 
+let lastId = 0;
+
 /** A session's arenas, and the reference-counted blocks in them. */
 export class MemoryManager {
+  /** Tells sessions apart, since a block's address means something else in each. */
+  readonly id = ++lastId;
   readonly #limit: number;
   readonly #arenaBytes: number;
   readonly #spill: SpillFile;
   readonly #blocks = new Map<number, HeldBlock>();
   #arenas: Arena[] = [];
   #used = 0;
+  /** The part of `#used` that is the executors' scratch, which they keep even when idle. */
+  #scratch = 0;
   #peak = 0;
   #clock = 0;
   #closed = false;
@@ -62,7 +69,8 @@ export class MemoryManager {
 
   /** What is in use now. */
   get usage(): MemoryUsage {
-    return { used: this.#used, peak: this.#peak, spilled: this.#spill.usedBytes, limit: this.#limit };
+    const spilled = this.#closed ? 0 : this.#spill.usedBytes;
+    return { used: this.#used, peak: this.#peak, spilled, limit: this.#limit };
   }
 
   /** The descriptor from which spilled blocks are read. */
@@ -86,8 +94,9 @@ export class MemoryManager {
     this.checkOpen();
     const bytes = alignUp(Math.max(size, 1));
     this.makeRoom(bytes);
-    const resting = RESTING_SHARE * this.#limit;
-    if (this.#used + bytes > Math.max(this.#limit, purpose === 'data' ? 0 : resting + MIN_TASK_BYTES)) {
+    const ceiling = Math.max(this.#limit, RESTING_SHARE * this.#limit + MIN_TASK_BYTES);
+    // Scratch may pass a small limit. If it counted against data, no later job could start.
+    if (this.#used + bytes > Math.min(ceiling, purpose === 'data' ? this.#limit + this.#scratch : Infinity)) {
       throw new MemoryError(
         `The job needs ${formatBytes(bytes)} more, but memoryLimit is ${formatBytes(this.#limit)} and ` +
           `${formatBytes(this.#used)} that cannot go to disk is in use. Raise memoryLimit, or use more partitions.`,
@@ -95,9 +104,10 @@ export class MemoryManager {
     }
     const [arena, offset] = this.#place(bytes, purpose, preferred);
     const id = ++this.#clock;
-    const block = { id, arena, offset, bytes, references: 1, pins: 0, spillable: false, lastUse: id };
+    const block = { id, arena, offset, bytes, purpose, references: 1, pins: 0, spillable: false, lastUse: id };
     this.#blocks.set(id, block);
     this.#used += bytes;
+    if (purpose === 'scratch') this.#scratch += bytes;
     this.#peak = Math.max(this.#peak, this.#used);
     return block;
   }
@@ -168,6 +178,7 @@ export class MemoryManager {
   #vacate(block: HeldBlock): void {
     this.#arenas[block.arena].space.give(block.offset, block.bytes);
     this.#used -= block.bytes;
+    if (block.purpose === 'scratch') this.#scratch -= block.bytes;
   }
 
   #addArena(): Arena {

@@ -75,6 +75,7 @@ export class Stage {
       this.#control = arena.view(Int32Array, control.offset, Control.FIRST_CLAIM + numTasks).fill(0);
       this.#control[Control.LIMIT] = numTasks;
       this.#shift = {
+        owner: memory.id,
         stage: id,
         numPartitions,
         firstPartition: range.start,
@@ -180,13 +181,16 @@ export class Stage {
       const task = taskAt(shift, turn);
       if (Atomics.compareExchange(claims, task, shift.id, 0) === shift.id) partition = shift.firstPartition + task;
     }
+    // It may have stopped the stage for a failure that it never reported. Living executors will report theirs.
+    Atomics.store(this.#control, Control.LIMIT, this.#failure ? this.#taskOf(this.#failure.partition) : shift.numTasks);
     const reason = messageOf(error);
     const reasons = [...(this.#deaths.get(partition) ?? []), reason];
     this.#deaths.set(partition, reasons);
     // Executors that die before claiming anything share one count.
     if (reasons.length >= MAX_ATTEMPTS * (partition < 0 ? this.#host.pool.size : 1)) {
       const task = partition < 0 ? `Task ${name}` : `Task ${name} on partition ${partition}`;
-      throw new TaskError(`${task} lost its executor ${reasons.length} times. The first time: ${reasons[0]}`);
+      const message = `${task} lost its executor ${reasons.length} times. The first time: ${reasons[0]}`;
+      return this.#fail(partition, new TaskError(message));
     }
     this.#host.logger.warn({ stage, task: name, reason }, 'an executor died; its tasks will run again');
     this.#host.events.emit('executorLost', { stage, reason });
@@ -194,8 +198,13 @@ export class Stage {
 
   /** Keeps the error of the lowest partition, so that a job fails in the same way for any number of workers. */
   #fail(partition: number, error: unknown): void {
-    stopFrom(this.#control, Math.max(0, partition - this.#request.range.start));
+    stopFrom(this.#control, this.#taskOf(partition));
     if (!this.#failure || partition < this.#failure.partition) this.#failure = { partition, error };
+  }
+
+  /** A failure that is no partition's counts as the first task's. */
+  #taskOf(partition: number): number {
+    return Math.max(0, partition - this.#request.range.start);
   }
 
   #reject(error: unknown): void {
