@@ -16,10 +16,11 @@ export default async function evaluate(
 ): Promise<void> {
   const finishReport = await startReport(options, context);
   const model = await loadModel(modelPath);
+  const outline = outlineOf(model);
   const { data: read, report } = await readDataFor(model, path, options, context);
   // The file may have been scored before, or have a column of its own by such a name.
-  const data = read.drop([...columnsMadeBy(model), 'prediction'].filter((name) => name !== outlineOf(model)?.label));
-  if (options.exclude !== undefined && outlineOf(model)?.task !== 'ranking') {
+  const data = read.drop([...columnsMadeBy(model), 'prediction'].filter((name) => name !== outline?.label));
+  if (options.exclude !== undefined && outline?.task !== 'ranking') {
     throw new ParamError('--exclude is for models of implicit feedback alone.');
   }
   const seen =

@@ -13,7 +13,7 @@ import { col, isNumeric, quote, quoteList, type Column, type DataFrame } from '@
 import { DataError, ParamError } from '@kindling/linalg';
 import { formatNumber } from '../terminal/format.js';
 import { formatTable } from '../terminal/table.js';
-import { columnsNamedBy, outlineOf, type Outline, type Task } from './outline.js';
+import { columnsNamedBy, outlineOf, predictionsOf, type Outline, type Task } from './outline.js';
 import { rankingEvaluators, rankingsOf } from './rankings.js';
 import { checkIndexedColumns } from './suit-data.js';
 
@@ -135,7 +135,7 @@ export async function assess(model: Transformer, data: DataFrame, seen?: DataFra
   let all = model.transform(labelled);
   if (label !== undefined && !all.schema.has(label)) data.schema.field(label, 'the label');
   if (label !== undefined && !data.schema.has(label)) all = all.filter(hasValue(all, label));
-  const outputs = columnsNamedBy(predictor, 'predictionCol', 'probabilityCol', 'rawPredictionCol');
+  const outputs = predictionsOf(predictor);
   // ALS has no prediction for a user or an item that it has not seen.
   const knowsIds = predictor.hasParam('coldStartStrategy');
   if (knowsIds) all = all.filter(hasValue(all, outputs[0]));

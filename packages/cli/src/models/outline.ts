@@ -58,12 +58,14 @@ export function outputsOf(stage: Stage): string[] {
   return columnsNamedBy(stage, stage.params.outputCols ? 'outputCols' : 'outputCol');
 }
 
+/** The columns that a learner or its model adds: the prediction, then its scores, with probabilities first. */
+export function predictionsOf(stage: Stage): string[] {
+  return columnsNamedBy(stage, 'predictionCol', 'probabilityCol', 'rawPredictionCol');
+}
+
 /** The columns that a model adds, as far as its params tell. */
 export function columnsMadeBy(model: Transformer): string[] {
-  return innermostStages(model).flatMap((stage) => [
-    ...outputsOf(stage),
-    ...columnsNamedBy(stage, 'predictionCol', 'rawPredictionCol', 'probabilityCol'),
-  ]);
+  return innermostStages(model).flatMap((stage) => [...outputsOf(stage), ...predictionsOf(stage)]);
 }
 
 function indexingOf(

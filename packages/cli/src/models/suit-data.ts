@@ -106,22 +106,19 @@ function isTime(name: string, stages: readonly Transformer[]): boolean {
   return stages.some((stage) => stage instanceof SQLTransformer && stage.params.statement?.includes(call));
 }
 
-/** Whether a query makes a column of this name, so that later stages do not read the file's own. */
-function isRemade(name: string, stages: readonly Transformer[]): boolean {
+/** The columns that queries make, so that later stages do not read the file's own of those names. */
+function remadeBy(stages: readonly Transformer[]): Set<string> {
   const aliases = stages.flatMap((stage) =>
     stage instanceof SQLTransformer ? [...(stage.params.statement ?? '').matchAll(/\bas\s+(?:`([^`]+)`|(\w+))/gi)] : [],
   );
-  return aliases.some(([, quoted, plain]) => (quoted ?? plain) === name);
+  return new Set(aliases.map(([, quoted, plain]) => quoted ?? plain));
 }
 
 /** A LIBSVM file does not state its size, nor a model whether its indices started at 0, so only the user can pad it. */
 function checkLibsvmSize(model: Transformer, { format, settings }: FileReport): void {
+  if (format !== 'libsvm') return;
   const predictor = outlineOf(model)?.predictor;
-  if (
-    format !== 'libsvm' ||
-    predictor !== innermostStages(model).find((stage) => !(stage instanceof StringIndexerModel))
-  )
-    return;
+  if (predictor !== innermostStages(model).find((stage) => !(stage instanceof StringIndexerModel))) return;
   const size = predictor && 'numFeatures' in predictor ? Number(predictor.numFeatures) : 0;
   if (size <= (settings.numFeatures ?? size)) return;
   throw new SchemaError(
@@ -138,11 +135,12 @@ export async function readDataFor(
   context: CommandContext,
 ): Promise<{ data: DataFrame; report: FileReport }> {
   const stages = innermostStages(model);
+  const remade = remadeBy(stages);
   // The first stage to read a column decides.
   const kinds = new Map(
     stages
       .flatMap(kindsWantedBy)
-      .filter(([name]) => !isRemade(name, stages))
+      .filter(([name]) => !remade.has(name))
       .reverse(),
   );
   const texts = [...kinds.keys()].filter((name) => kinds.get(name) === 'text');

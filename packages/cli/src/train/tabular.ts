@@ -4,7 +4,7 @@ import { col, quote, type DataFrame, type Schema } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
 import { profileColumns } from '../data/profile.js';
 import { assess, evaluatorsFor, hasValue } from '../models/assess.js';
-import { columnsNamedBy, type Task } from '../models/outline.js';
+import { columnsNamedBy, predictionsOf, type Task } from '../models/outline.js';
 import type { CommandContext } from '../run.js';
 import { counted } from '../terminal/format.js';
 import { fitWithBins } from './bins.js';
@@ -96,10 +96,7 @@ const OWN_COLUMNS = {
 function checkColumns(learner: Estimator, label: string | undefined): void {
   for (const [name, cure] of Object.entries(OWN_COLUMNS))
     if (learner.hasParam(name) && learner.isSet(name)) throw new ParamError(`train sets ${name} itself. ${cure}`);
-  if (
-    label !== undefined &&
-    columnsNamedBy(learner, 'predictionCol', 'rawPredictionCol', 'probabilityCol').includes(label)
-  )
+  if (label !== undefined && predictionsOf(learner).includes(label))
     throw new ParamError(`The label cannot be named ${quote(label)}, as the model's output is. Rename the column.`);
 }
 

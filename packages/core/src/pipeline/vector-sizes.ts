@@ -1,10 +1,14 @@
-import { col, isVectorLike, type DataFrame } from '@kindling/engine';
+import { col, isVectorLike, suggest, type DataFrame } from '@kindling/engine';
 import { Vector } from '@kindling/linalg';
 
-/** The cure when a slot is sought by name in vectors whose slots have none. */
-export const UNNAMED_SLOTS =
+const UNNAMED_SLOTS =
   'Its slots have no names. VectorAssembler names them only if it knows the size of each list or vector that it joins, ' +
   'so put a VectorSizeHint before it for each such column, or give slots by position.';
+
+/** The cure when no slot has the wanted name. A slot without a name is '' in `names`. */
+export function suggestSlot(wanted: string, names: readonly string[]): string {
+  return names.some(Boolean) ? suggest(wanted, names.filter(Boolean)) : UNNAMED_SLOTS;
+}
 
 /** The size of a column's vectors: the schema's, else the first one's. Undefined if it has none. */
 export async function vectorSize(df: DataFrame, name: string): Promise<number | undefined> {

@@ -1,9 +1,9 @@
 // From a DataFrame and a learner's params to its trees: check the rows, bin them, and grow.
-import { quote, suggest, type Attribute, type DataFrame } from '@kindling/engine';
+import { quote, type Attribute, type DataFrame } from '@kindling/engine';
 import { DataError, ParamError, type Seed } from '@kindling/linalg';
 import type { ParamValues } from '../params/param-spec.js';
 import type { FitContext } from '../pipeline/fit-context.js';
-import { UNNAMED_SLOTS } from '../pipeline/vector-sizes.js';
+import { suggestSlot } from '../pipeline/vector-sizes.js';
 import { inspectInstances, type InstanceRules } from '../prediction/instances.js';
 import { BinnedData } from './binning/binned-data.js';
 import { MAX_BINS } from './binning/layout.js';
@@ -43,8 +43,7 @@ function categoricalOf(
   for (const [key, count] of Object.entries(params.categoricalFeatures ?? {})) {
     const feature = /^\d+$/.test(key) ? Number(key) : names.indexOf(key);
     if (feature < 0 || feature >= numFeatures) {
-      const byName = names.some(Boolean) ? suggest(key, names.filter(Boolean)) : UNNAMED_SLOTS;
-      const cure = feature < 0 ? byName : `Its slots are 0 to ${numFeatures - 1}.`;
+      const cure = feature < 0 ? suggestSlot(key, names) : `Its slots are 0 to ${numFeatures - 1}.`;
       throw new ParamError(
         `categoricalFeatures names ${quote(key)}, which is no slot of ${quote(params.featuresCol)}. ${cure}`,
       );

@@ -5,6 +5,7 @@ import type { Block } from '../memory/block.js';
 import type { Purpose } from '../memory/memory-manager.js';
 import type { Packed } from '../memory/packing.js';
 import type { Definition } from '../tasks/definition.js';
+import type { LogMethod } from '../tasks/task.js';
 
 /** How each task of a stage computes its result from the stage's inputs. */
 export type Recipe<Input> =
@@ -101,7 +102,7 @@ export type Reply = { readonly answer: Answers[keyof Answers] } | { readonly err
 /** What an executor tells the driver without waiting. */
 export type Notice =
   | { readonly kind: 'free'; readonly blocks: readonly number[]; readonly shift: number }
-  | { readonly kind: 'log'; readonly level: 'debug' | 'info' | 'warn' | 'error'; readonly message: string };
+  | { readonly kind: 'log'; readonly level: LogMethod; readonly message: string };
 
 /** Marks a thread's `workerData` as an executor's. */
 export const EXECUTOR_MARK = 'kindling-executor';

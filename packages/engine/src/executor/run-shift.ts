@@ -4,7 +4,7 @@ import { unpack, type Packed } from '../memory/packing.js';
 import { readTable } from '../memory/table.js';
 import { quote, quoteList } from '../messages.js';
 import { definitionValue, loadDefinitions, type Definition } from '../tasks/definition.js';
-import type { Shared, Task, TaskContext } from '../tasks/task.js';
+import { LOG_METHODS, type Shared, type Task, type TaskContext } from '../tasks/task.js';
 import type { DriverLink } from './driver-link.js';
 import {
   Control,
@@ -22,8 +22,6 @@ import { TaskMemory } from './task-memory.js';
 
 /** A shift hands in its results once they hold this much, so that the driver can spill them. */
 const MAX_UNREPORTED_BYTES = 32 * 2 ** 20;
-
-const LOG_LEVELS = ['debug', 'info', 'warn', 'error'];
 
 /** What an executor has unpacked for a stage. Tasks may key caches of their own on these objects. */
 interface OpenStage {
@@ -112,9 +110,9 @@ export class Executor {
       },
       log: (level, message) => {
         // On the driver, a level that the logger lacks would be an uncaught exception.
-        if (!LOG_LEVELS.includes(level)) {
+        if (!LOG_METHODS.includes(level)) {
           throw new ParamError(
-            `context.log takes a level first, one of ${quoteList(LOG_LEVELS)}, not ${quote(level)}.`,
+            `context.log takes a level first, one of ${quoteList(LOG_METHODS)}, not ${quote(level)}.`,
           );
         }
         this.#link.tell({ kind: 'log', level, message: String(message) });

@@ -8,9 +8,10 @@ import { EXECUTOR_MARK } from '../executor/protocol.js';
 import type { Answers, Greeting, Notice, Question, Reply, Shift, ShiftReport } from '../executor/protocol.js';
 import type { HeldBlock, MemoryManager } from '../memory/memory-manager.js';
 import { plainBlock } from '../memory/store.js';
+import type { LogMethod } from '../tasks/task.js';
 
 /** The part of a pino logger that Kindling calls. */
-export type SessionLogger = Pick<Logger, 'debug' | 'info' | 'warn' | 'error'>;
+export type SessionLogger = Pick<Logger, LogMethod>;
 
 type Holdings = Map<number, HeldBlock>;
 

@@ -3,6 +3,12 @@ import type { ColumnData } from '../columns/column-data.js';
 import { quote } from '../messages.js';
 import { define, type Definition } from './definition.js';
 
+/** The levels at which a line can be logged, from the least urgent. */
+export const LOG_METHODS = ['debug', 'info', 'warn', 'error'] as const;
+
+/** One of `LOG_METHODS`. */
+export type LogMethod = (typeof LOG_METHODS)[number];
+
 /** Kernel memory in one arena, reclaimed when the task ends. */
 export interface Workspace extends KernelSpace {
   /** As `put`, but a copy is written back when the task ends. Do not call it inside `scope`. */
@@ -24,7 +30,7 @@ export interface TaskContext {
   /** Throws if the job was aborted. Call it now and then in a long task. */
   checkAborted(): void;
   /** Writes to the session's logger. */
-  log(level: 'debug' | 'info' | 'warn' | 'error', message: string): void;
+  log(level: LogMethod, message: string): void;
   /** Kernel memory in the arena that holds `anchor`, or else the partition. @internal */
   workspace(anchor?: ArrayBufferView): Workspace;
 }

@@ -1,12 +1,4 @@
-import {
-  applyFunction,
-  defineColumnFunction,
-  denseColumn,
-  quote,
-  SchemaError,
-  suggest,
-  vectorsOf,
-} from '@kindling/engine';
+import { applyFunction, defineColumnFunction, denseColumn, quote, SchemaError, vectorsOf } from '@kindling/engine';
 import type { DataFrame, DenseVectorColumn, Schema, SparseVectorColumn } from '@kindling/engine';
 import { DataError, ParamError } from '@kindling/linalg';
 import { atLeast, each } from '../../params/constraints.js';
@@ -15,7 +7,7 @@ import { UNARY_PARAMS } from '../../params/shared-params.js';
 import { ACCEPT, addColumn, addFields, paramField } from '../../pipeline/columns.js';
 import { defineStage } from '../../pipeline/registry.js';
 import { Transformer } from '../../pipeline/transformer.js';
-import { UNNAMED_SLOTS } from '../../pipeline/vector-sizes.js';
+import { suggestSlot } from '../../pipeline/vector-sizes.js';
 
 const PARAMS = {
   ...UNARY_PARAMS,
@@ -92,8 +84,7 @@ export class VectorSlicer extends Transformer<typeof PARAMS> {
     const known = metadata?.slots?.map((slot) => slot.name ?? '') ?? [];
     const named = this.params.names.map((wanted) => {
       if (known.includes(wanted)) return known.indexOf(wanted);
-      const cure = known.some(Boolean) ? suggest(wanted, known.filter(Boolean)) : UNNAMED_SLOTS;
-      throw new SchemaError(`Column ${quote(name)} has no slot ${quote(wanted)}. ${cure}`);
+      throw new SchemaError(`Column ${quote(name)} has no slot ${quote(wanted)}. ${suggestSlot(wanted, known)}`);
     });
     const slots = [...this.params.indices, ...named];
     if (slots.length === 0 || new Set(slots).size < slots.length) {
